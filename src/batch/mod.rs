@@ -1,0 +1,15 @@
+//! Many scenes at once: rendering them into a folder, locking and verifying them, and sharing
+//! them among machines. What happens is reported to an [`Observer`].
+
+mod draw;
+mod inputs;
+pub mod lock;
+pub mod merge;
+mod plan;
+mod report;
+mod shard;
+
+pub use draw::{Options, render};
+pub use inputs::expand;
+pub use plan::Plan;
+pub use report::{Observer, Report, Status};

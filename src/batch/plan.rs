@@ -1,0 +1,124 @@
+//! The first look at a batch: every scene is checked, and only its outline is kept.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::render::strip_count;
+use crate::scene::animation::Format;
+use crate::scene::fractal::Subject;
+use crate::scene::{Scene, Settings};
+use crate::store;
+
+pub struct Plan {
+    pub entries: Vec<Entry>,
+    /// Every file that loading tried to read.
+    pub files: BTreeSet<PathBuf>,
+    settings: Settings,
+}
+
+pub struct Entry {
+    pub path: PathBuf,
+    pub outline: Result<Outline>,
+}
+
+pub struct Outline {
+    /// The image's path in the output folder, or that of the folder of frames.
+    pub name: PathBuf,
+    pub size: [u32; 2],
+    pub warnings: Vec<Diagnostic>,
+    pub(super) animation: Option<(u32, Format)>,
+    pub(super) fingerprint: String,
+    /// The samples and the strips in one frame.
+    pub(super) samples: u64,
+    pub(super) strips: u32,
+}
+
+impl Outline {
+    fn new(path: &Path, scene: &Scene) -> Self {
+        let animation =
+            scene.animation.as_ref().map(|animation| (animation.frames, animation.format));
+        let stem = Path::new(path.file_stem().unwrap_or_default());
+        let name = scene.file.clone().unwrap_or_else(|| stem.with_added_extension("png"));
+        let side = if let Subject::Escape(escape) = &scene.picture.subject {
+            escape.supersample
+        } else {
+            1
+        };
+        Self {
+            name: if matches!(animation, Some((_, Format::Frames))) {
+                name.with_extension("")
+            } else {
+                name
+            },
+            size: [scene.width(), scene.height()],
+            warnings: scene.warnings().to_vec(),
+            animation,
+            fingerprint: store::fingerprint(scene),
+            samples: u64::from(scene.width() * side) * u64::from(scene.height() * side),
+            strips: strip_count(&scene.picture.canvas),
+        }
+    }
+
+    /// How many frames there are, if each is a file of its own.
+    pub(super) fn frame_files(&self) -> Option<u32> {
+        self.animation.and_then(|(frames, format)| (format == Format::Frames).then_some(frames))
+    }
+
+    pub(super) fn frame_name(&self, frame: u32) -> PathBuf {
+        self.name.join(format!("{frame:04}.png"))
+    }
+}
+
+impl Plan {
+    pub fn new(paths: Vec<PathBuf>, settings: &Settings) -> Self {
+        let mut files = BTreeSet::new();
+        let entries = paths.into_iter().map(|path| {
+            let mut read = Vec::new();
+            let outline = Scene::load_with(&path, settings, &mut read)
+                .map(|scene| Outline::new(&path, &scene));
+            files.extend(read);
+            Entry { path, outline }
+        });
+        Self { entries: entries.collect(), files, settings: settings.clone() }
+    }
+
+    pub(super) fn load(&self, entry: &Entry) -> Result<Scene> {
+        Scene::load_with(&entry.path, &self.settings, &mut Vec::new())
+    }
+
+    /// The entries that loaded, each with its index.
+    pub(super) fn sound(&self) -> impl Iterator<Item = (usize, &Outline)> + Clone {
+        self.entries
+            .iter()
+            .enumerate()
+            .filter_map(|(index, entry)| Some((index, entry.outline.as_ref().ok()?)))
+    }
+
+    /// A fault for each scene that would write the same file as an earlier one.
+    pub fn clashes(&self) -> Vec<Diagnostic> {
+        // Many file systems ignore letter case, and a batch should work on all of them.
+        let key = |name: &Path| name.to_string_lossy().to_lowercase();
+        let mut owners = BTreeMap::new();
+        let mut clashes = Vec::new();
+        for (index, outline) in self.sound() {
+            let first = *owners.entry(key(&outline.name)).or_insert(index);
+            clashes.extend((first != index).then_some((first, index, &outline.name)));
+        }
+        for (index, outline) in self.sound() {
+            let is_numbered = outline
+                .name
+                .file_stem()
+                .is_some_and(|stem| stem.as_encoded_bytes().iter().all(u8::is_ascii_digit));
+            let folder = outline.name.parent().and_then(|folder| owners.get(&key(folder)));
+            clashes
+                .extend(folder.filter(|_| is_numbered).map(|owner| (*owner, index, &outline.name)));
+        }
+        let describe = |(first, second, name): (usize, usize, &PathBuf)| {
+            let [first, second] = [first, second].map(|index| self.entries[index].path.display());
+            Diagnostic::new(format!("{first} and {second} would both write {}", name.display()))
+                .with_hint("rename one of them, or give it another `output.file`")
+        };
+        clashes.into_iter().map(describe).collect()
+    }
+}

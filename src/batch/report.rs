@@ -1,0 +1,148 @@
+//! What a batch tells its caller.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::render::Progress;
+use crate::sync::lock;
+
+/// Hears from any thread. A scene is known by its place in the batch.
+pub trait Observer: Sync {
+    /// `share` is how much of the scene is done, from 0 to 1.
+    fn progress(&self, scene: usize, path: &Path, progress: Progress, share: f64);
+
+    /// Called once for each scene that was begun.
+    fn finished(&self, scene: usize, report: Report);
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// Other shards draw it, or `--frames` leaves nothing of it.
+    #[default]
+    Elsewhere,
+    /// It was only checked.
+    Valid,
+    UpToDate,
+    Rendered,
+    /// This shard's strips of it are drawn, and wait for `merge`.
+    Part,
+    Locked,
+    Verified,
+    Missing,
+    Edited,
+    Different,
+    Cancelled,
+    Failed,
+}
+
+impl Status {
+    pub fn is_success(self) -> bool {
+        self <= Self::Verified
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub scene: PathBuf,
+    pub status: Status,
+    /// The image, or the folder of frames.
+    pub output: Option<PathBuf>,
+    pub size: Option<[u32; 2]>,
+    /// The frames of an animation that the status is about.
+    pub frames: Vec<u32>,
+    /// The strips taken over from an interrupted run.
+    pub resumed: u64,
+    pub time: Duration,
+    pub warnings: Vec<Diagnostic>,
+    pub error: Option<Diagnostic>,
+}
+
+/// Gathers the outcomes of one scene's jobs, and reports when the last of them lets go.
+pub(super) struct Tally<'a> {
+    index: usize,
+    path: PathBuf,
+    observer: &'a dyn Observer,
+    started: Instant,
+    /// The scene's jobs, and how many have ended.
+    jobs: Mutex<[u32; 2]>,
+    report: Mutex<Report>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(index: usize, report: Report, observer: &'a dyn Observer) -> Arc<Self> {
+        let path = report.scene.clone();
+        Arc::new(Self {
+            index,
+            path,
+            observer,
+            started: Instant::now(),
+            jobs: Mutex::new([1, 0]),
+            report: report.into(),
+        })
+    }
+
+    pub fn expect(&self, jobs: u32) {
+        lock(&self.jobs)[0] = jobs;
+    }
+
+    pub fn edit(&self, change: impl FnOnce(&mut Report)) {
+        change(&mut lock(&self.report));
+    }
+
+    pub fn progress(&self, progress: Progress) {
+        let [jobs, ended] = lock(&self.jobs).map(f64::from);
+        let is_drawing = progress.stage == Progress::DRAWING && jobs == 1.0;
+        let partial =
+            if is_drawing { progress.done as f64 / progress.total.max(1) as f64 } else { 0.0 };
+        self.observer.progress(self.index, &self.path, progress, (ended + partial) / jobs.max(1.0));
+    }
+
+    /// Records one job's end. The scene's status is the weightiest of its jobs'.
+    pub fn record(&self, status: Status, frame: Option<u32>, outcome: Result<Vec<Diagnostic>>) {
+        lock(&self.jobs)[1] += 1;
+        let mut report = lock(&self.report);
+        let status = match outcome {
+            Ok(warnings) => {
+                let is_new =
+                    |new: &Diagnostic| report.warnings.iter().all(|old| old.key() != new.key());
+                let new: Vec<_> = warnings.into_iter().filter(is_new).collect();
+                report.warnings.extend(new);
+                status
+            }
+            Err(error) if error.is_cancelled() => Status::Cancelled,
+            Err(error) => {
+                report.error.get_or_insert(error);
+                Status::Failed
+            }
+        };
+        if status > report.status {
+            (report.status, report.frames) = (status, Vec::new());
+        }
+        if status == report.status {
+            report.frames.extend(frame);
+        }
+    }
+
+    pub fn fail(&self, error: Diagnostic) {
+        self.record(Status::Failed, None, Err(error));
+    }
+
+    pub fn has_failed(&self) -> bool {
+        lock(&self.report).status >= Status::Cancelled
+    }
+}
+
+impl Drop for Tally<'_> {
+    fn drop(&mut self) {
+        let mut report = std::mem::take(&mut *lock(&self.report));
+        let [jobs, ended] = *lock(&self.jobs);
+        if ended < jobs && report.status.is_success() {
+            report.status = Status::Cancelled;
+        }
+        report.time = self.started.elapsed();
+        report.frames.sort_unstable();
+        self.observer.finished(self.index, report);
+    }
+}

@@ -1,0 +1,66 @@
+//! The commands that print one thing.
+
+use std::path::Path;
+
+use anstyle::{RgbColor, Style};
+use clap::CommandFactory;
+use fracscene::internal::{self, Imported, STARTERS, printable};
+
+use super::arguments::Command;
+use super::{Outcome, console};
+
+pub fn new(kind: &str) -> Outcome {
+    let starter = STARTERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(kind));
+    Ok(starter.is_some_and(|(_, scene)| console::output(scene)))
+}
+
+pub fn extract(image: &Path) -> Outcome {
+    Ok(console::output(&internal::extract(image)?))
+}
+
+pub fn import(file: &Path, entry: Option<&str>) -> Outcome {
+    match internal::import(file, entry)? {
+        Imported::Scene { toml, warnings } => {
+            warnings.iter().for_each(console::warning);
+            Ok(console::output(&toml))
+        }
+        // The list is not a scene, so it must not pass for one in `import FILE > scene.toml`.
+        Imported::Entries(names) => {
+            console::note(&format!(
+                "{} has {} entries. Choose one with --entry NAME:",
+                console::show(file),
+                names.len()
+            ));
+            names.iter().for_each(|name| console::note(&format!("  {}", printable(name))));
+            Ok(false)
+        }
+    }
+}
+
+pub fn palettes() -> Outcome {
+    let has_color = anstream::stdout().current_choice() != anstream::ColorChoice::Never;
+    let mut text = String::new();
+    for name in internal::palettes::names() {
+        let colors = match has_color {
+            true => internal::palettes::swatch(name, 48).into_iter().map(block).collect(),
+            false => internal::palettes::colors(name).unwrap_or_default().join(" "),
+        };
+        text += &format!("{name:10} {colors}\n");
+    }
+    Ok(console::output(&text))
+}
+
+fn block([r, g, b]: [u8; 3]) -> String {
+    let style = Style::new().bg_color(Some(RgbColor(r, g, b).into()));
+    format!("{style} {style:#}")
+}
+
+pub fn schema() -> Outcome {
+    Ok(console::output(&format!("{:#}\n", internal::schema())))
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "fracscene", &mut script);
+    Ok(console::output(&String::from_utf8_lossy(&script)))
+}

@@ -1,0 +1,86 @@
+//! Fractal art as code: load a TOML scene, and render it to a PNG file or to memory.
+//!
+//! ```
+//! use fracscene::{Renderer, Scene};
+//!
+//! let scene = Scene::from_toml(
+//!     r#"
+//!     fractal = { type = "julia", c = [-0.73, 0.19] }
+//!     output = { width = 320, height = 180 }
+//!     "#,
+//! )?;
+//! let image = Renderer::new().to_memory(&scene)?;
+//! assert_eq!((image.width, image.height), (320, 180));
+//! # Ok::<(), fracscene::Diagnostic>(())
+//! ```
+//!
+//! A scene gives the same pixels on every CPU and with any number of threads. The library never
+//! prints and never exits.
+
+// The modules are in the order that data flows. Each imports only from those above it.
+
+// Foundations.
+mod diagnostic;
+mod math;
+mod simd;
+mod sync;
+mod text;
+
+// Colours.
+mod color;
+mod palette;
+
+// TOML to a checked scene, and other things to TOML.
+mod scene;
+
+mod import;
+mod starter;
+
+// A scene to strips of light, then of integers, then of compressed bytes.
+mod sample;
+
+mod paint;
+
+mod encode;
+
+// Strips over threads, into files, for many scenes.
+mod render;
+
+mod store;
+
+mod batch;
+mod renderer;
+
+pub use diagnostic::Diagnostic;
+pub use render::Progress;
+pub use renderer::{Image, Renderer};
+pub use scene::Scene;
+
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+/// What the binary, the benchmarks and the fuzz targets need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::batch::{Observer, Options, Plan, Report, Status, expand, lock, merge, render};
+    pub use crate::diagnostic::{printable, report};
+    pub use crate::import::{Imported, import};
+    pub use crate::palette::named as palettes;
+    pub use crate::sample::Shared;
+    pub use crate::scene::{Settings, schema};
+    pub use crate::simd::Simd;
+    pub use crate::starter::STARTERS;
+    pub use crate::store::extract;
+    pub use crate::store::part::Shard;
+
+    /// Everything public in the readers of other programs' files.
+    pub mod readers {
+        pub use crate::import::*;
+        pub use crate::palette::file::*;
+    }
+
+    /// The same renderer, on a chosen back end.
+    pub fn with_simd(mut renderer: crate::Renderer<'_>, simd: Simd) -> crate::Renderer<'_> {
+        renderer.shared.simd = simd;
+        renderer
+    }
+}

@@ -1,0 +1,122 @@
+//! From linear light to the integers of an sRGB image.
+
+use crate::color::Rgba;
+use crate::scene::output::Canvas;
+use crate::simd::{Lanes, Task};
+
+/// One row. It is plain code, which the compiler vectorises with the back end's instructions.
+pub struct Quantize<'a> {
+    pub canvas: &'a Canvas,
+    pub row: u32,
+    pub pixels: &'a [Rgba],
+    pub bytes: &'a mut [u8],
+}
+
+/// Pixels converted at a time. It is a multiple of the dither pattern's side.
+const BLOCK: usize = 64;
+
+impl Task for Quantize<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) {
+        let Self { canvas, row, pixels, bytes } = self;
+        let full = if canvas.depth == 8 { 255.0 } else { 65535.0 };
+        let mut bias = [0.0; BLOCK];
+        if canvas.dither {
+            bias = std::array::from_fn(|column| threshold(column as u32, row));
+        }
+        for (pixels, bytes) in
+            pixels.chunks(BLOCK).zip(bytes.chunks_mut(BLOCK * canvas.pixel_bytes()))
+        {
+            let mut planes = [[0.0; BLOCK]; 4];
+            for (index, pixel) in pixels.iter().enumerate() {
+                for (plane, channel) in planes.iter_mut().zip(pixel.0) {
+                    plane[index] = channel;
+                }
+            }
+            let mut levels = [[0; BLOCK]; 4];
+            for channel in 0..3 {
+                let below = canvas.background.0;
+                for i in 0..BLOCK {
+                    let mut light = planes[channel][i] + below[channel] * (1.0 - planes[3][i]);
+                    if canvas.has_alpha {
+                        light /= planes[3][i] + below[3] * (1.0 - planes[3][i]);
+                    }
+                    levels[channel][i] = nearest(to_srgb(unit(light)) * full + bias[i]);
+                }
+            }
+            if canvas.has_alpha {
+                for i in 0..BLOCK {
+                    let alpha = planes[3][i] + canvas.background.alpha() * (1.0 - planes[3][i]);
+                    levels[3][i] = nearest(unit(alpha) * full + bias[i]);
+                }
+            }
+            match (canvas.depth, canvas.has_alpha) {
+                (8, false) => interleave::<3, 1>(&levels, bytes),
+                (8, true) => interleave::<4, 1>(&levels, bytes),
+                (_, false) => interleave::<6, 2>(&levels, bytes),
+                (_, true) => interleave::<8, 2>(&levels, bytes),
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn interleave<const PIXEL: usize, const CHANNEL: usize>(
+    levels: &[[u16; BLOCK]; 4],
+    bytes: &mut [u8],
+) {
+    for (index, pixel) in bytes.as_chunks_mut::<PIXEL>().0.iter_mut().take(BLOCK).enumerate() {
+        for (channel, plane) in pixel.as_chunks_mut::<CHANNEL>().0.iter_mut().zip(levels) {
+            channel.copy_from_slice(&plane[index].to_be_bytes()[2 - CHANNEL..]);
+        }
+    }
+}
+
+/// Clamps to `0..=1`. The NaN of a wholly transparent pixel becomes 0.
+#[inline(always)]
+fn unit(value: f32) -> f32 {
+    let value = if value > 0.0 { value } else { 0.0 };
+    if value < 1.0 { value } else { 1.0 }
+}
+
+/// Rounds by adding a number so large that the sum has no fraction.
+#[inline(always)]
+fn nearest(level: f32) -> u16 {
+    (level + 12_582_912.0).to_bits() as u16
+}
+
+/// The sRGB curve, within an eighth of a 16-bit step: a polynomial fitted in the fourth root.
+#[inline(always)]
+fn to_srgb(linear: f32) -> f32 {
+    const TERMS: [f32; 6] =
+        [-0.30603698, 0.63876945, -0.83896536, 1.3602256, 0.14077678, -0.05964175];
+    let root = linear.sqrt().sqrt();
+    let mut curve = 0.06487332;
+    for term in TERMS {
+        curve = curve * root + term;
+    }
+    if linear <= 0.0031308 { linear * 12.92 } else { curve }
+}
+
+/// An 8 x 8 Bayer pattern, strictly between -0.5 and 0.5, so that an exact level stays as it is.
+fn threshold(column: u32, row: u32) -> f32 {
+    let rank =
+        (0..3).fold(0, |rank, bit| rank << 2 | ((column ^ row) >> bit & 1) << 1 | row >> bit & 1);
+    (rank as f32 - 31.5) / 64.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::color::Color;
+
+    #[test]
+    fn every_16_bit_level_survives_the_trip_through_linear_light() {
+        for level in 0..=u16::MAX {
+            let linear = Rgba::from(Color { rgb: [f64::from(level) / 65535.0; 3], alpha: 1.0 });
+            assert_eq!(nearest(to_srgb(linear.0[0]) * 65535.0), level);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Where a palette's colours come from: a built-in name, or another program's file.
+
+pub mod file;
+pub mod named;

@@ -1,0 +1,275 @@
+//! Spreads the strips of a stream of jobs over threads.
+//!
+//! A thread takes the oldest strip that is waiting. If there is none, it prepares the next
+//! painting, so small scenes fill the machine too. Whichever thread completes a job's next strip
+//! writes it. Jobs are opened only when needed, so memory does not grow with their number.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use super::job::{Done, Job, Painting, Paintings, Product, Progress, Sink, Strip, Workspace};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::paint::Painter;
+use crate::sample::{Context, Shared};
+use crate::scene::Scene;
+use crate::sync::lock;
+
+/// Finished strips may wait behind a slow one, up to this many bytes for each thread.
+const BACKLOG_BYTES: usize = 4 << 20;
+
+/// Runs every job, on this thread and on others. Each job's `done` is called once, unless the
+/// run is cancelled before the job is opened.
+pub fn run<'a>(
+    jobs: impl Iterator<Item = Job<'a>> + Send + 'a,
+    shared: &Shared,
+    cancel: &AtomicBool,
+) {
+    let pool = Pool {
+        feed: Mutex::new(Feed { jobs: Box::new(jobs.fuse()), current: None }),
+        queue: Mutex::default(),
+        changed: Condvar::new(),
+        backlog: AtomicUsize::new(0),
+        shared,
+        cancel,
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..shared.threads {
+            // If the system has no more threads to give, the ones that there are do the work.
+            if std::thread::Builder::new().spawn_scoped(scope, || pool.work()).is_err() {
+                break;
+            }
+        }
+        pool.work();
+    });
+}
+
+/// A job in progress. It ends when the last task that holds it is dropped.
+struct Output<'a> {
+    product: Product,
+    strips: u64,
+    progress: Box<dyn Fn(Progress) + Send + Sync + 'a>,
+    has_failed: AtomicBool,
+    writer: Mutex<Writer<'a>>,
+}
+
+struct Writer<'a> {
+    ends: Option<(Box<dyn Sink + 'a>, Done<'a>)>,
+    written: u64,
+    waiting: BTreeMap<u64, Strip>,
+    outcome: Result<Vec<Diagnostic>>,
+}
+
+impl Output<'_> {
+    fn fail(&self, error: Diagnostic, backlog: &AtomicUsize) {
+        let mut writer = lock(&self.writer);
+        if !self.has_failed.swap(true, Relaxed) {
+            writer.outcome = Err(error);
+        }
+        backlog.fetch_sub(
+            std::mem::take(&mut writer.waiting).values().map(Strip::bytes).sum(),
+            Relaxed,
+        );
+    }
+
+    fn deliver(&self, place: u64, strip: Strip, backlog: &AtomicUsize) -> Result<()> {
+        let mut guard = lock(&self.writer);
+        let Writer { ends: Some((sink, _)), written, waiting, outcome: Ok(_) } = &mut *guard else {
+            return Ok(());
+        };
+        backlog.fetch_add(strip.bytes(), Relaxed);
+        waiting.insert(place, strip);
+        while let Some(strip) = waiting.remove(written) {
+            backlog.fetch_sub(strip.bytes(), Relaxed);
+            sink.accept(strip)?;
+            *written += 1;
+        }
+        (self.progress)(Progress {
+            stage: Progress::DRAWING,
+            done: *written + waiting.len() as u64,
+            total: self.strips,
+        });
+        Ok(())
+    }
+}
+
+impl Drop for Output<'_> {
+    fn drop(&mut self) {
+        let mut writer = lock(&self.writer);
+        let Some((sink, done)) = writer.ends.take() else { return };
+        let is_whole = writer.written == self.strips;
+        let outcome = std::mem::replace(&mut writer.outcome, Ok(Vec::new()));
+        done(outcome.and_then(|warnings| match is_whole {
+            true => sink.finish().map(|()| warnings),
+            false => Err(Diagnostic::cancelled()),
+        }));
+    }
+}
+
+/// A painting that is ready to draw from.
+struct Prepared<'a> {
+    scene: Scene,
+    painter: Painter,
+    output: Arc<Output<'a>>,
+}
+
+impl Drop for Prepared<'_> {
+    fn drop(&mut self) {
+        if let Ok(warnings) = &mut lock(&self.output.writer).outcome
+            && warnings.is_empty()
+        {
+            warnings.extend(
+                self.painter
+                    .source
+                    .warnings()
+                    .into_iter()
+                    .map(|warning| self.scene.locate(warning)),
+            );
+        }
+    }
+}
+
+/// Hands out paintings in order, each with its output and the place of its first strip there.
+struct Feed<'a> {
+    jobs: Box<dyn Iterator<Item = Job<'a>> + Send + 'a>,
+    current: Option<(Paintings<'a>, Arc<Output<'a>>, u64)>,
+}
+
+impl<'a> Feed<'a> {
+    fn next(&mut self) -> Option<(Result<Painting>, Arc<Output<'a>>, u64)> {
+        loop {
+            if let Some((mut paintings, output, place)) = self.current.take()
+                && !output.has_failed.load(Relaxed)
+                && let Some(painting) = paintings.next()
+            {
+                let end = painting
+                    .as_ref()
+                    .map_or(output.strips, |painting| place + painting.strips.len() as u64);
+                self.current = (end < output.strips).then(|| (paintings, output.clone(), end));
+                return Some((painting, output, place));
+            }
+            let Job { paintings, strips, product, sink, progress, done } = self.jobs.next()?;
+            let writer = Writer {
+                ends: Some((sink, done)),
+                written: 0,
+                waiting: BTreeMap::new(),
+                outcome: Ok(Vec::new()),
+            };
+            let output = Output {
+                product,
+                strips,
+                progress,
+                has_failed: false.into(),
+                writer: writer.into(),
+            };
+            self.current = Some((paintings, Arc::new(output), 0));
+        }
+    }
+}
+
+struct Task<'a> {
+    prepared: Arc<Prepared<'a>>,
+    strip: u32,
+    /// Its place among the job's strips.
+    place: u64,
+}
+
+#[derive(Default)]
+struct Queue<'a> {
+    tasks: VecDeque<Task<'a>>,
+    busy: usize,
+    is_fed: bool,
+}
+
+struct Pool<'a, 'b> {
+    feed: Mutex<Feed<'a>>,
+    queue: Mutex<Queue<'a>>,
+    changed: Condvar,
+    backlog: AtomicUsize,
+    shared: &'b Shared,
+    cancel: &'b AtomicBool,
+}
+
+/// Counts a thread as busy, and wakes the others when it stops being so, even by a panic.
+struct Busy<'p, 'a, 'b>(&'p Pool<'a, 'b>);
+
+impl Drop for Busy<'_, '_, '_> {
+    fn drop(&mut self) {
+        lock(&self.0.queue).busy -= 1;
+        self.0.changed.notify_all();
+    }
+}
+
+impl<'a> Pool<'a, '_> {
+    fn work(&self) {
+        let mut workspace = Workspace::default();
+        loop {
+            let mut queue = lock(&self.queue);
+            let must_wait = |queue: &mut Queue| {
+                let is_backed_up = self.backlog.load(Relaxed) > BACKLOG_BYTES * self.shared.threads;
+                queue.busy > 0 && (is_backed_up || queue.is_fed && queue.tasks.is_empty())
+            };
+            queue =
+                self.changed.wait_while(queue, must_wait).unwrap_or_else(PoisonError::into_inner);
+            let task = queue.tasks.pop_front();
+            if task.is_none() && queue.is_fed {
+                return;
+            }
+            queue.busy += 1;
+            drop(queue);
+            let _busy = Busy(self);
+            match task {
+                Some(task) => self.draw(task, &mut workspace),
+                None => self.prepare(),
+            }
+        }
+    }
+
+    fn within<T>(
+        &self,
+        output: &Output,
+        scene: &Scene,
+        work: impl FnOnce(&Context) -> Result<T>,
+    ) -> Option<T> {
+        if output.has_failed.load(Relaxed) {
+            return None;
+        }
+        let stage = |stage, done, total| (output.progress)(Progress { stage, done, total });
+        let outcome = work(&Context { shared: self.shared, cancel: self.cancel, stage: &stage });
+        outcome.map_err(|error| output.fail(scene.locate(error), &self.backlog)).ok()
+    }
+
+    fn prepare(&self) {
+        let next = if self.cancel.load(Relaxed) { None } else { lock(&self.feed).next() };
+        let Some((painting, output, first)) = next else {
+            lock(&self.queue).is_fed = true;
+            return;
+        };
+        let Painting { scene, strips } = match painting {
+            Ok(painting) => painting,
+            Err(error) => return output.fail(error, &self.backlog),
+        };
+        (output.progress)(Progress { stage: Progress::DRAWING, done: first, total: output.strips });
+        let Some(painter) =
+            self.within(&output, &scene, |context| Painter::new(&scene.picture, context))
+        else {
+            return;
+        };
+        let prepared = Arc::new(Prepared { scene, painter, output });
+        let tasks = strips.into_iter().zip(first..).map(|(strip, place)| Task {
+            prepared: prepared.clone(),
+            strip,
+            place,
+        });
+        lock(&self.queue).tasks.extend(tasks);
+    }
+
+    fn draw(&self, Task { prepared, strip, place }: Task, workspace: &mut Workspace) {
+        let Prepared { scene, painter, output } = &*prepared;
+        self.within(output, scene, |context| {
+            let strip =
+                workspace.draw(painter, &scene.picture.canvas, strip, output.product, context)?;
+            output.deliver(place, strip, &self.backlog)
+        });
+    }
+}

@@ -1,0 +1,197 @@
+//! The library's way to render one scene.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::render::{self, Frames, Job, Product, Progress, Sink, Strip, strip_count};
+use crate::sample::Shared;
+use crate::scene::Scene;
+use crate::simd::Simd;
+use crate::store::{self, ImageFile};
+
+/// Renders scenes to files or to memory. No setting here changes a pixel.
+///
+/// ```
+/// use fracscene::{Renderer, Scene};
+///
+/// let scene = Scene::from_toml("fractal.type = 'mandelbrot'\noutput.width = 64")?;
+/// let image = Renderer::new().to_memory(&scene)?;
+/// assert_eq!(image.pixels.len(), 64 * 36 * 3);
+/// # Ok::<(), fracscene::Diagnostic>(())
+/// ```
+pub struct Renderer<'a> {
+    pub(crate) shared: Shared,
+    cancel: &'a AtomicBool,
+    progress: Box<dyn Fn(Progress) + Send + Sync + 'a>,
+}
+
+/// A rendered picture, in sRGB with straight alpha.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// The width in pixels.
+    pub width: u32,
+    /// The height in pixels.
+    pub height: u32,
+    /// 3 for RGB, or 4 for RGBA.
+    pub channels: u32,
+    /// Bits a channel: 8, or 16 with the high byte first.
+    pub depth: u32,
+    /// The rows, from the top, with no padding.
+    pub pixels: Vec<u8>,
+    /// What rendering found that is probably not meant.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Default for Renderer<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<'a> Renderer<'a> {
+    /// A renderer that uses every core, and the fastest instructions that the CPU has.
+    pub fn new() -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self {
+            shared: Shared::new(Simd::fastest(), None),
+            cancel: &NEVER,
+            progress: Box::new(drop),
+        }
+    }
+
+    /// Sets how many threads draw, with the calling thread.
+    ///
+    /// ```
+    /// let renderer = fracscene::Renderer::new().threads(std::num::NonZeroUsize::MIN);
+    /// ```
+    #[must_use]
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.shared.threads = threads.get();
+        self
+    }
+
+    /// Stops a render soon after `flag` becomes true.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// # let scene = Scene::from_toml("fractal.type = 'mandelbrot'")?;
+    /// let stop = std::sync::atomic::AtomicBool::new(true);
+    /// let error = Renderer::new().cancel_on(&stop).to_memory(&scene).unwrap_err();
+    /// assert!(error.is_cancelled());
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    #[must_use]
+    pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
+        self.cancel = flag;
+        self
+    }
+
+    /// Calls `report` as a render goes on, from any of its threads.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// # let scene = Scene::from_toml("fractal.type = 'mandelbrot'\noutput.width = 64")?;
+    /// Renderer::new()
+    ///     .on_progress(|p| eprintln!("{}: {} of {}", p.stage, p.done, p.total))
+    ///     .to_memory(&scene)?;
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    #[must_use]
+    pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'a) -> Self {
+        self.progress = Box::new(report);
+        self
+    }
+
+    /// Writes a PNG, or for an animation one APNG, and gives any warnings. The file appears only
+    /// when it is complete, with the bytes that `fracscene render` writes.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// # let folder = tempfile::tempdir()?;
+    /// let scene = Scene::from_toml("fractal.type = 'julia'\noutput.width = 64")?;
+    /// Renderer::new().to_file(&scene, folder.path().join("julia.png"))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_file(&self, scene: &Scene, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>> {
+        let (path, header) = (path.as_ref(), store::header(scene));
+        let name = path
+            .file_name()
+            .ok_or_else(|| Diagnostic::new("this does not name a file").in_file(path.display()))?;
+        let file = ImageFile::resume(path.parent().unwrap_or(path), name.as_ref(), &header)?;
+        self.run(scene, file.kept..header.all_strips(), Product::Deflated, Box::new(file))
+    }
+
+    /// Renders a still, or an animation's first frame.
+    pub fn to_memory(&self, scene: &Scene) -> Result<Image> {
+        let canvas = &scene.picture.canvas;
+        let mut pixels = Vec::new();
+        let reserved =
+            pixels.try_reserve_exact(canvas.row_bytes().saturating_mul(canvas.height as usize));
+        reserved.map_err(|_| {
+            Diagnostic::new("the image does not fit in memory").with_hint("render it to a file")
+        })?;
+        let warnings =
+            self.run(scene, 0..strip_count(canvas).into(), Product::Pixels, Box::new(&mut pixels))?;
+        let channels = 3 + u32::from(canvas.has_alpha);
+        Ok(Image {
+            width: canvas.width,
+            height: canvas.height,
+            channels,
+            depth: canvas.depth,
+            pixels,
+            warnings,
+        })
+    }
+
+    /// An animation's frames, as still scenes. A still is its own only frame.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// let scene = Scene::load("scenes/animations/julia-morph.toml")?;
+    /// let tenth = Renderer::new().frames(&scene)?.nth(10).expect("it has more than ten")?;
+    /// assert_eq!(tenth.width(), scene.width());
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn frames(
+        &self,
+        scene: &Scene,
+    ) -> Result<impl ExactSizeIterator<Item = Result<Scene>> + Send + use<>> {
+        let frames = Frames::new(scene, &self.shared, self.cancel, &self.progress)?;
+        Ok((0..frames.count()).map(move |frame| frames.still(frame)))
+    }
+
+    fn run(
+        &self,
+        scene: &Scene,
+        strips: std::ops::Range<u64>,
+        product: Product,
+        sink: Box<dyn Sink + '_>,
+    ) -> Result<Vec<Diagnostic>> {
+        let frames = Frames::new(scene, &self.shared, self.cancel, &self.progress)?;
+        let mut outcome = Err(Diagnostic::cancelled());
+        let job = Job {
+            strips: strips.end - strips.start,
+            paintings: frames.paintings(strips.collect()),
+            product,
+            sink,
+            progress: Box::new(&self.progress),
+            done: Box::new(|ended| outcome = ended),
+        };
+        render::run(std::iter::once(job), &self.shared, self.cancel);
+        outcome
+    }
+}
+
+impl Sink for &mut Vec<u8> {
+    fn accept(&mut self, strip: Strip) -> Result<()> {
+        self.extend(strip.pixels);
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+}

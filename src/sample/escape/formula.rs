@@ -1,0 +1,149 @@
+//! The formulas `z' = fold(z)^power + c`, each with its derivative and its perturbed form.
+
+use crate::scene::escape::Fold;
+use crate::simd::{Lanes, Real};
+
+pub type Complex<R> = [R; 2];
+
+#[inline(always)]
+pub fn add<R: Real>([a, b]: Complex<R>, [c, d]: Complex<R>) -> Complex<R> {
+    [a + c, b + d]
+}
+
+#[inline(always)]
+pub fn multiply<R: Real>([a, b]: Complex<R>, [c, d]: Complex<R>) -> Complex<R> {
+    [a * c - b * d, a * d + b * c]
+}
+
+#[inline(always)]
+pub fn square<R: Real>([x, y]: Complex<R>) -> Complex<R> {
+    [x * x - y * y, (x + x) * y]
+}
+
+/// The squared magnitude.
+#[inline(always)]
+pub fn norm<R: Real>([x, y]: Complex<R>) -> R {
+    x * x + y * y
+}
+
+/// `z^power` for a positive power, by squaring from the power's highest bit down.
+#[inline(always)]
+pub fn raise<R: Real>(z: Complex<R>, power: u32) -> Complex<R> {
+    let mut result = z;
+    for bit in (0..power.ilog2()).rev() {
+        result = square(result);
+        if power >> bit & 1 == 1 {
+            result = multiply(result, z);
+        }
+    }
+    result
+}
+
+/// One formula. A type whose fold and power are constants compiles to just their arithmetic.
+pub trait Formula: Copy {
+    fn fold(self) -> Fold;
+    fn power(self) -> u32;
+
+    /// What the fold at `z` does to `v`: to `z` itself, or to a small change of it.
+    #[inline(always)]
+    fn mirror<R: Real>(self, z: Complex<R>, v: Complex<R>) -> Complex<R> {
+        match self.fold() {
+            Fold::None => v,
+            Fold::Absolute => [v[0].times_sign(z[0].signs()), v[1].times_sign(z[1].signs())],
+            Fold::Conjugate => [v[0], v[1].negated()],
+        }
+    }
+
+    #[inline(always)]
+    fn step<R: Real>(self, z: Complex<R>, c: Complex<R>) -> Complex<R> {
+        add(raise(self.mirror(z, z), self.power()), c)
+    }
+
+    /// The derivative of the power, at the folded `z`.
+    #[inline(always)]
+    fn slope<R: Real>(self, z: Complex<R>) -> Complex<R> {
+        let [x, y] = raise(self.mirror(z, z), self.power() - 1);
+        match self.power() {
+            2 => [x + x, y + y],
+            power => [x * R::constant(power.into()), y * R::constant(power.into())],
+        }
+    }
+
+    /// `step(base + delta, 0) - step(base, 0)`, with no cancellation however small `delta` is.
+    /// `z` is `base + delta`.
+    #[inline(always)]
+    fn perturb<R: Real>(self, base: Complex<R>, delta: Complex<R>, z: Complex<R>) -> Complex<R> {
+        let delta = match self.fold() {
+            Fold::Absolute => {
+                [fold_change(base[0], delta[0], z[0]), fold_change(base[1], delta[1], z[1])]
+            }
+            _ => self.mirror(base, delta),
+        };
+        let (base, z) = (self.mirror(base, base), self.mirror(z, z));
+        // The same squaring as `raise`, on the powers of `base` and `z` and their difference.
+        let (mut low, mut high, mut difference) = (base, z, delta);
+        for bit in (0..self.power().ilog2()).rev() {
+            difference = multiply(add(low, high), difference);
+            (low, high) = (square(low), square(high));
+            if self.power() >> bit & 1 == 1 {
+                difference = add(multiply(difference, z), multiply(low, delta));
+                (low, high) = (multiply(low, base), multiply(high, z));
+            }
+        }
+        difference
+    }
+}
+
+/// `|sum| - |base|`, where `sum` is `base + delta`.
+#[inline(always)]
+fn fold_change<R: Real>(base: R, delta: R, sum: R) -> R {
+    let zero = Lanes::splat(0.0);
+    let (was_negative, is_negative) = (base.signs().lt(zero), sum.signs().lt(zero));
+    let crossed = (was_negative & !is_negative) | (is_negative & !was_negative);
+    let change = R::choose(crossed, base + sum, delta);
+    R::choose(is_negative, change.negated(), change)
+}
+
+/// Any fold and power.
+#[derive(Clone, Copy, Debug)]
+pub struct General {
+    pub fold: Fold,
+    pub power: u32,
+}
+
+impl Formula for General {
+    #[inline(always)]
+    fn fold(self) -> Fold {
+        self.fold
+    }
+
+    #[inline(always)]
+    fn power(self) -> u32 {
+        self.power
+    }
+}
+
+macro_rules! quadratic {
+    ($($name:ident = $fold:expr;)*) => {$(
+        #[derive(Clone, Copy)]
+        pub struct $name;
+
+        impl Formula for $name {
+            #[inline(always)]
+            fn fold(self) -> Fold {
+                $fold
+            }
+
+            #[inline(always)]
+            fn power(self) -> u32 {
+                2
+            }
+        }
+    )*};
+}
+
+quadratic! {
+    Square = Fold::None;
+    Ship = Fold::Absolute;
+    Tricorn = Fold::Conjugate;
+}

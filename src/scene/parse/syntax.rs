@@ -1,0 +1,144 @@
+//! Parses TOML into a tree, and explains the mistakes that people make in typing it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Entry, Node, Table, Value, plain_name};
+use crate::diagnostic::{Diagnostic, Result, Span, Text, quote};
+
+const MAX_NESTING: usize = 16;
+const MAX_KEYS: usize = 1000;
+
+pub fn parse(text: &Arc<Text>) -> Result<Table> {
+    let root = DeTable::parse(&text.content).map_err(|error| explain(text, &error))?;
+    table(text, "", root.into_inner(), 0)
+}
+
+/// Parses `KEY=VALUE` from a command line, where a word needs no quotes.
+pub fn parse_setting(setting: &str) -> Result<Table> {
+    let Some((key, value)) = setting.split_once('=').filter(|(key, _)| !key.trim().is_empty())
+    else {
+        return Err(Diagnostic::new(format!("{} is not a setting", quote(setting)))
+            .with_hint("write KEY=VALUE, as in fractal.iterations=5000"));
+    };
+    let text = |value: &str| Text::new("--set", format!("{} = {value}", key.trim()));
+    let value = value.trim();
+    match parse(&text(value)) {
+        Err(_) if !value.starts_with(['[', '{', '"', '\'']) => {
+            parse(&text(&toml::Value::from(value).to_string()))
+        }
+        outcome => outcome,
+    }
+}
+
+fn table(text: &Arc<Text>, parent: &str, parsed: DeTable<'_>, depth: usize) -> Result<Table> {
+    let mut entries = Vec::new();
+    let mut seen = BTreeSet::new();
+    for (key, value) in parsed {
+        let name_span = Span::new(text, key.span());
+        // The keys of an L-system's rules are its symbols, where `F` and `f` differ.
+        let name = match parent {
+            "rules" => key.into_inner().into_owned(),
+            _ => plain_name(key.get_ref(), "_"),
+        };
+        if !seen.insert(name.clone()) {
+            return Err(Diagnostic::new(format!("{} is given twice", quote(&name)))
+                .with_hint("letter case and British spelling make no difference; remove one")
+                .at(&name_span));
+        } else if seen.len() > MAX_KEYS {
+            let message = format!("{} is over the limit of {MAX_KEYS} keys", quote(parent));
+            return Err(Diagnostic::new(message).at(&name_span));
+        }
+        let node = node(text, &name, value, depth + 1)?;
+        entries.push(Entry { name, name_span, node, inherited: false });
+    }
+    entries.sort_by_key(|entry| entry.name_span.bytes.start);
+    Ok(Table(entries))
+}
+
+fn node(text: &Arc<Text>, name: &str, parsed: Spanned<DeValue<'_>>, depth: usize) -> Result<Node> {
+    let span = Span::new(text, parsed.span());
+    if depth > MAX_NESTING {
+        return Err(too_deep().at(&span));
+    }
+    let value = match parsed.into_inner() {
+        DeValue::String(string) => Value::String(string.into_owned()),
+        DeValue::Integer(integer) => {
+            match u128::from_str_radix(integer.as_str(), integer.radix()) {
+                Ok(whole) => Value::Number(whole.to_string()),
+                Err(_) => Value::Number(integer.to_string()),
+            }
+        }
+        DeValue::Float(float) => Value::Number(float.as_str().into()),
+        DeValue::Boolean(flag) => Value::Boolean(flag),
+        DeValue::Datetime(date) => Value::String(date.to_string()),
+        DeValue::Array(items) => {
+            let items = items.into_iter().map(|item| node(text, name, item, depth + 1));
+            Value::Array(items.collect::<Result<_>>()?)
+        }
+        DeValue::Table(entries) => Value::Table(table(text, name, entries, depth)?),
+    };
+    Ok(Node { value, span })
+}
+
+fn too_deep() -> Diagnostic {
+    Diagnostic::new(format!("the nesting is over the limit of {MAX_NESTING} levels"))
+}
+
+fn explain(text: &Arc<Text>, error: &toml::de::Error) -> Diagnostic {
+    let span = Span::new(text, error.span().unwrap_or_default());
+    let line = &text.content[span.line_bytes()];
+    let explained = match typing_mistake(line) {
+        _ if error.message().contains("recurs") => too_deep(),
+        Some((message, hint)) => Diagnostic::new(message).with_hint(hint),
+        None if error.message().contains("must be quoted") => Diagnostic::new(error.message())
+            .with_hint(r#"put a word or a colour in quotes, as in type = "julia""#),
+        None => Diagnostic::new(format!("this is not valid TOML: {}", error.message())),
+    };
+    explained.at(&span)
+}
+
+/// The likely cause of a syntax error on this line, with its cure.
+fn typing_mistake(line: &str) -> Option<(&'static str, &'static str)> {
+    let unquoted: String = line.split('"').step_by(2).collect::<Vec<_>>().join("\"");
+    let code = unquoted.split('#').next().unwrap_or_default();
+    let value = code.split_once('=').map_or(code, |(_, value)| value);
+    let spaced: Vec<char> = format!(" {value} ").chars().collect();
+    let has = |pattern: fn(char, char, char) -> bool| {
+        spaced.windows(3).any(|three| pattern(three[0], three[1], three[2]))
+    };
+    Some(if code.contains(['“', '”', '„', '‘', '’', '«', '»']) {
+        ("curly quotes do not make a string", "use straight quotes: \"")
+    } else if value.contains(['−', '–', '—']) {
+        ("this dash is not the minus sign that TOML reads", "type a plain hyphen: -")
+    } else if code.chars().any(|c| !c.is_ascii() && (c.is_whitespace() || c == '\u{200b}')) {
+        ("this line has a non-breaking or invisible space", "retype its spaces")
+    } else if has(|a, b, c| !a.is_ascii_alphanumeric() && b == '.' && c.is_ascii_digit()) {
+        ("a number needs a digit before its decimal point", "write 0.5, not .5")
+    } else if has(|a, b, c| a.is_ascii_digit() && b == '.' && !c.is_ascii_digit()) {
+        ("a number needs a digit after its decimal point", "write 5.0 or 5, not 5.")
+    } else if has(|a, b, c| a.is_ascii_digit() && b == ',' && c.is_ascii_digit())
+        && (!value.contains('[') || value.contains(';') || has(is_leading_zero))
+    {
+        ("a number cannot have a decimal comma or a thousands comma", DECIMAL_COMMA_HINT)
+    } else if value.trim().is_empty() && line.contains('=') && line.contains('#') {
+        ("the value is missing, as # starts a comment", "put a colour in quotes: \"#ff8800\"")
+    } else if line.contains('\\') && line.contains('"') {
+        (
+            "a backslash in double quotes starts an escape",
+            "write a path with /, or use 'single quotes'",
+        )
+    } else {
+        return None;
+    })
+}
+
+fn is_leading_zero(a: char, b: char, c: char) -> bool {
+    a == ',' && b == '0' && c.is_ascii_digit()
+}
+
+pub(super) const DECIMAL_COMMA_HINT: &str =
+    "write a decimal point, as in 2.5, and 1000 with no separator";

@@ -1,0 +1,69 @@
+//! Eight lanes of AVX-512.
+//!
+//! SAFETY, for every block here: the lane type is private, and code gets it only from
+//! [`Detected::run`], which exists only on a CPU that has these instructions.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::intrinsics::{methods, operators};
+use super::{Lanes, Task};
+
+/// Proof that the CPU has AVX-512.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Detected(());
+
+pub fn detect() -> Option<Detected> {
+    (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"))
+        .then_some(Detected(()))
+}
+
+impl Detected {
+    pub fn run<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx512f,avx512dq")]
+        fn enabled<T: Task>(task: T) -> T::Output {
+            task.run::<Vector, 4>()
+        }
+        unsafe { enabled(task) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Vector(__m512d);
+
+operators!(Vector: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
+
+impl Lanes for Vector {
+    const WIDTH: usize = 8;
+    type Mask = __mmask8;
+
+    methods! {
+        fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
+        fn load(from: &[f64]) -> Self { Self(_mm512_loadu_pd(from[..8].as_ptr())) }
+        fn store(self, to: &mut [f64]) { _mm512_storeu_pd(to[..8].as_mut_ptr(), self.0) }
+        fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
+        fn lt(self, other: Self) -> u8 { _mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0) }
+        fn le(self, other: Self) -> u8 { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(self.0, other.0) }
+        fn select(mask: u8, yes: Self, no: Self) -> Self {
+            Self(_mm512_mask_blend_pd(mask, no.0, yes.0))
+        }
+        fn and_bits(self, other: Self) -> Self { Self(_mm512_and_pd(self.0, other.0)) }
+        fn xor_bits(self, other: Self) -> Self { Self(_mm512_xor_pd(self.0, other.0)) }
+        fn shift_up(self) -> Self {
+            Self(_mm512_castsi512_pd(_mm512_slli_epi64::<52>(_mm512_castpd_si512(self.0))))
+        }
+        fn shift_down(self) -> Self {
+            Self(_mm512_castsi512_pd(_mm512_srli_epi64::<52>(_mm512_castpd_si512(self.0))))
+        }
+        fn lesser(self, other: Self) -> Self { Self(_mm512_min_pd(self.0, other.0)) }
+        fn greater(self, other: Self) -> Self { Self(_mm512_max_pd(self.0, other.0)) }
+        fn store_packed(self, bits: u32, to: &mut [f64]) {
+            Self(_mm512_maskz_compress_pd(bits as u8, self.0)).store(to)
+        }
+    }
+
+    #[inline(always)]
+    fn bits(mask: u8) -> u32 {
+        mask.into()
+    }
+}

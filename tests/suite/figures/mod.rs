@@ -1,0 +1,1 @@
+//! The point and shape fractals, against mathematics.

@@ -1,0 +1,1 @@
+//! Other programs' palettes, locations and figures.
