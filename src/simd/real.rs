@@ -33,11 +33,6 @@ pub trait Real: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Se
     fn negated(self) -> Self {
         self.times_sign(Lanes::splat(-1.0))
     }
-
-    #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.times_sign(self.signs())
-    }
 }
 
 impl<L: Lanes> Real for L {
@@ -87,11 +82,6 @@ impl<L: Lanes> Real for L {
     #[inline(always)]
     fn times_sign(self, signs: L) -> Self {
         self.xor_bits(signs.and_bits(L::splat(-0.0)))
-    }
-
-    #[inline(always)]
-    fn magnitude(self) -> Self {
-        math::abs(self)
     }
 }
 

@@ -105,7 +105,7 @@ fn fold_change<R: Real>(base: R, delta: R, sum: R) -> R {
 }
 
 /// Any fold and power.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct General {
     pub fold: Fold,
     pub power: u32,

@@ -143,8 +143,10 @@ impl Tracker {
             }
         }
         if N == FULL && self.has_nearest {
-            let reached = norm(next);
-            state[NEAREST] = R::choose(reached.is_below(state[NEAREST]), reached, state[NEAREST]);
+            // Zero itself is where every Mandelbrot orbit starts, so it tells nothing.
+            let reached = norm(z);
+            let is_nearer = reached.is_below(state[NEAREST]) & R::constant(0.0).is_below(reached);
+            state[NEAREST] = R::choose(is_nearer, reached, state[NEAREST]);
         }
         if N == FULL && !matches!(self.mark, Mark::None) {
             let is_near = norm(z).to_lanes().le(Lanes::splat(self.horizon));
@@ -166,7 +168,7 @@ impl Tracker {
 
     /// What one point of the orbit adds to the mark.
     #[inline(always)]
-    fn observe<L: Lanes>(&self, z: Complex<L>) -> L {
+    pub fn observe<L: Lanes>(&self, z: Complex<L>) -> L {
         match self.mark {
             Mark::None => L::splat(0.0),
             Mark::Stripes(stripes) => {

@@ -1,23 +1,134 @@
-use super::{batch::Columns, direct::Direct, formula::*};
-use crate::{diagnostic::*, sample::Context, scene::escape::Escape};
-#[derive(Default)]
-pub struct OrbitCache;
-#[derive(Default)]
-pub struct Scratch;
+//! Views too deep for `f64`: each sample is an offset from a reference orbit. `docs/deep-zoom.md`
+//! explains the method.
+
+mod cohort;
+mod linear;
+mod moves;
+mod orbit;
+mod route;
+mod sweep;
+
+use self::linear::{Linear, PLAIN_FLOOR, length};
+pub use self::orbit::OrbitCache;
+use self::orbit::Seed;
+use self::route::{Reach, Route, Survey};
+pub use self::sweep::Scratch;
+use super::direct::Direct;
+use super::formula::General;
+use crate::diagnostic::Result;
+use crate::math::{Decimal, Extended};
+use crate::sample::Context;
+use crate::scene::escape::Escape;
+
+/// Bits beyond those that tell pixels apart.
+const GUARD_BITS: usize = 64;
+/// An orbit that falls to zero exactly would ask for more bits for ever.
+const MOST_DOUBLINGS: u32 = 5;
+
 pub struct Deep {
+    formula: General,
+    direct: Direct,
+    /// Offsets in a batch of samples are multiplied by `2^shift`.
     pub shift: i64,
+    /// Whether any offset can be too small for `f64`.
+    is_wide: bool,
+    /// Samples start on the first route, and start again on the last, which begins at zero.
+    /// Only a Julia set has two.
+    routes: Vec<Route>,
+    /// The steps that every sample skips at the start, and the leg that they lead to.
+    entry: (Option<Linear>, usize),
 }
+
 impl Deep {
-    pub fn new(_: &Escape, _: &Direct, _: General, _: &Context) -> Result<Self> {
-        Err(Diagnostic::new("the view is too deep for f64"))
+    pub fn new(
+        scene: &Escape,
+        direct: &Direct,
+        formula: General,
+        context: &Context,
+    ) -> Result<Self> {
+        let viewport = &scene.viewport;
+        let [x, y] = viewport.spacing;
+        let corner =
+            length([0, 1].map(|axis| {
+                viewport.spacing[axis] * (0.5 * f64::from(viewport.size[axis])).into()
+            }));
+        let depth = (-x.min(y).exponent()).max(0) as usize;
+        let route = |start: &[Decimal; 2], c: &[Decimal; 2], reach| {
+            let mut doublings = 0;
+            loop {
+                let bits = coarse(depth + GUARD_BITS) << doublings;
+                let seed = Seed {
+                    formula,
+                    start: start.clone(),
+                    c: c.clone(),
+                    escape_radius: direct.radius,
+                    bits,
+                };
+                let survey = Survey {
+                    formula,
+                    direct,
+                    bits,
+                    is_strict: doublings < MOST_DOUBLINGS,
+                    context,
+                };
+                match survey.route(context.shared.orbits.get(seed), reach)? {
+                    Some(route) => break Ok(route),
+                    None => doublings += 1,
+                }
+            }
+            .inspect(|route: &Route| context.shared.orbits.put(&route.orbit))
+        };
+        let (zero, none) = (Default::default(), Extended::ZERO);
+        let (routes, reach) = match &scene.iteration.julia {
+            None => {
+                let reach = Reach { z: none, c: corner };
+                (vec![route(&zero, &viewport.center, reach)?], reach)
+            }
+            Some(c) => {
+                let reach = Reach { z: corner, c: none };
+                let first = route(&viewport.center, c, reach)?;
+                // The samples that come nearest to zero follow its orbit the longest.
+                let last = length(first.orbit.point(first.legs[first.legs.len() - 1].start));
+                let nearest =
+                    last.max(first.narrowest).min(Extended::ONE) * Extended::new(1.0, -24);
+                (vec![first, route(&zero, c, Reach { z: nearest, c: none })?], reach)
+            }
+        };
+        let narrowest = routes.iter().map(|route| route.narrowest).fold(x.min(y), Extended::min);
+        let survey = Survey { formula, direct, bits: 0, is_strict: false, context };
+        Ok(Self {
+            formula,
+            direct: *direct,
+            shift: -x.max(y).exponent(),
+            is_wide: (narrowest.exponent() as f64) < PLAIN_FLOOR,
+            entry: entry(&routes[0], reach, &survey),
+            routes,
+        })
     }
-    pub fn iterate<F: Formula, const N: usize>(
-        &self,
-        _: F,
-        _: &mut Columns,
-        _: &mut Scratch,
-        _: &Context,
-    ) -> Result<()> {
-        Ok(())
+}
+
+/// Rounds up to one of few precisions, so that neighbouring frames of a zoom share an orbit.
+fn coarse(bits: usize) -> usize {
+    bits.next_multiple_of((bits.next_power_of_two() / 8).max(64))
+}
+
+/// Joins the skips that even the view's corners may take from the start.
+fn entry(route: &Route, reach: Reach, survey: &Survey) -> (Option<Linear>, usize) {
+    // Where z starts at zero for every sample, the first step is exact.
+    let (mut joined, mut leg) = match reach.z == Extended::ZERO {
+        true => (Some(survey.step(&route.orbit, 0)), 1),
+        false => (None, 0),
+    };
+    loop {
+        let size = joined.map_or(reach.z, |linear| {
+            linear.a.stretches()[0] * reach.z + linear.b.stretches()[0] * reach.c
+        });
+        let Some(skip) = route.legs[leg].skips.iter().rfind(|skip| size < skip.radius) else {
+            return (joined, leg);
+        };
+        joined = Some(
+            joined.map_or(skip.linear, |linear| linear.then(&skip.linear, &survey.direct.tracker)),
+        );
+        leg = skip.to;
     }
 }
