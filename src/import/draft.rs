@@ -1,0 +1,146 @@
+//! The scene that an importer is writing, and the warnings that go with it.
+
+use std::fmt::Display;
+
+use super::Imported;
+use crate::diagnostic::{Diagnostic, Result, is_unprintable};
+use crate::math::Decimal;
+use crate::palette::file::entries::Entry;
+use crate::palette::file::piece::{Piece, Value};
+use crate::scene::Scene;
+
+const TABLES: [&str; 6] = ["fractal", "fractal.rules", "viewport", "palette", "coloring", "output"];
+/// Lists are wrapped to this many columns.
+const LINE: usize = 100;
+/// The most that a scene file may hold.
+const MAX_BYTES: usize = 1 << 20;
+
+pub struct Draft {
+    program: &'static str,
+    /// Dotted keys, with their values as TOML.
+    values: Vec<(String, String)>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Draft {
+    pub fn new(program: &'static str) -> Self {
+        Self { program, values: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// Sets a dotted key to a value that is written as TOML.
+    pub fn set(&mut self, key: &str, value: impl Display) {
+        self.values.push((key.into(), value.to_string()));
+    }
+
+    pub fn set_text(&mut self, key: &str, text: &str) {
+        self.set(key, string(text));
+    }
+
+    pub fn set_number(&mut self, key: &str, value: f64) {
+        self.set(key, Decimal::from_f64(value));
+    }
+
+    /// Sets an array, on one line if it fits there.
+    pub fn set_list(&mut self, key: &str, items: &[String]) {
+        let flat = items.join(", ");
+        if key.len() + flat.len() < LINE {
+            return self.set(key, format!("[{flat}]"));
+        }
+        let mut lines: Vec<String> = Vec::new();
+        for item in items {
+            match lines.last_mut() {
+                Some(line) if line.len() + item.len() + 6 <= LINE => *line += &format!(" {item},"),
+                _ => lines.push(format!("{item},")),
+            }
+        }
+        self.set_rows(key, &lines);
+    }
+
+    /// Sets an array from its lines, each with its commas.
+    pub fn set_rows(&mut self, key: &str, rows: &[String]) {
+        self.set(key, format!("[\n    {}\n]", rows.join("\n    ")));
+    }
+
+    pub fn set_pair(&mut self, key: &str, pair: &[Decimal; 2]) {
+        self.set_list(key, &pair.each_ref().map(number));
+    }
+
+    pub fn set_colors(&mut self, colors: impl Iterator<Item = String>) {
+        self.set_list("palette.colors", &colors.map(|color| string(&color)).collect::<Vec<_>>());
+    }
+
+    /// Sets `rotation` and `flip`, where they do anything.
+    pub fn set_orientation(&mut self, degrees: f64, flip: bool) {
+        let degrees = degrees % 360.0;
+        if degrees != 0.0 {
+            self.set_number("viewport.rotation", degrees);
+        }
+        if flip {
+            self.set("viewport.flip", true);
+        }
+    }
+
+    pub fn set_size(&mut self, width: i64, height: i64) {
+        self.set("output.width", width);
+        self.set("output.height", height);
+    }
+
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
+    /// Warns that a setting is lost, and of what that does to the picture.
+    pub fn dropped(&mut self, setting: &Value, effect: &str) {
+        self.warn(setting.fault(format!("was dropped, so {effect}")));
+    }
+
+    /// The scene, once it is known to load.
+    pub fn finish(mut self, file: Piece<'_>, entry: Option<&Entry<'_>>) -> Result<Imported> {
+        let mut toml = format!("# Imported from {}.\nversion = 1\n", self.program);
+        if let Some(entry) = entry {
+            let title: String = entry.name.chars().take(100).collect();
+            toml += &format!("title = {}\n", string(&title));
+        }
+        for table in TABLES {
+            let mut header = Some(format!("\n[{table}]\n"));
+            for (key, value) in &self.values {
+                if let Some((_, name)) = key.rsplit_once('.').filter(|split| split.0 == table) {
+                    toml.extend(header.take());
+                    toml += &format!("{name} = {value}\n");
+                }
+            }
+        }
+        let loaded = match toml.len() {
+            ..=MAX_BYTES => Scene::from_toml(&toml).map(drop),
+            _ => Err(Diagnostic::new("it would be over the limit of 1 MiB")),
+        };
+        if let Err(cause) = loaded {
+            let message = format!("this cannot be a scene: {}", cause.message());
+            return Err(match entry {
+                Some(entry) => entry.head.fault(message),
+                None => file.file_fault(message),
+            });
+        }
+        self.warnings.sort_by_cached_key(Diagnostic::line);
+        Ok(Imported::Scene { toml, warnings: self.warnings })
+    }
+}
+
+/// A number as TOML. One that another TOML tool would round is a string.
+pub fn number(value: &Decimal) -> String {
+    let plain = value.to_string();
+    let nearest = value.to_f64();
+    if !nearest.is_finite() || Decimal::from_f64(nearest) != *value {
+        format!("\"{plain}\"")
+    } else if nearest.abs() >= 1e6 {
+        format!("{nearest:e}")
+    } else {
+        plain
+    }
+}
+
+/// Any text as a TOML string on one line, with spaces for what cannot be printed.
+fn string(text: &str) -> String {
+    let text = text.replace(is_unprintable, " ").replace('\\', "\\\\").replace('"', "\\\"");
+    format!("\"{text}\"")
+}

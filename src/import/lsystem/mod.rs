@@ -1,0 +1,164 @@
+//! Fractint's `.l`: named L-systems.
+//!
+//! Fractint's turtle has two headings. `F` and `G` follow the one that `+`, `-` and `|` turn, and
+//! `D` and `M` the one that `\` and `/` turn. A scene's turtle has one, so a system translates when
+//! it follows only one of the two. The turns of the other do nothing, and are left out.
+
+mod grammar;
+
+use std::collections::BTreeMap;
+
+use self::grammar::{Command, Grammar, Word};
+use super::draft::Draft;
+use crate::diagnostic::Result;
+use crate::palette::file::entries::Entry;
+
+/// A space-filling curve with more lines than this blurs into a block at the default size.
+const MOST_LINES: f64 = 20_000.0;
+const MOST_SYMBOLS: f64 = 1_000_000.0;
+const MOST_STEPS: u32 = 40;
+/// Turns are compared in these parts of a degree.
+const PARTS: f64 = 1e9;
+/// The most signs that one turn may become.
+const MOST_SIGNS: i64 = 360;
+
+/// The heading that a system follows.
+#[derive(Clone, Copy)]
+enum Heading {
+    /// `+` turns by one of this many divisions of the circle.
+    Divided(i64),
+    /// Every turn is a multiple of this many [`PARTS`].
+    Free(i64),
+}
+
+pub fn import(entry: &Entry<'_>) -> Result<Draft> {
+    let grammar = Grammar::parse(entry)?;
+    let heading = heading(&grammar, entry)?;
+    let names = names(&grammar, entry)?;
+    let (angle, draw, only_move) = match heading {
+        Heading::Divided(divisions) => (360.0 / divisions as f64, "F", "G"),
+        Heading::Free(unit) => (unit as f64 / PARTS, "D", "M"),
+    };
+    let translate = |word: &Word<'_>| -> String {
+        word.iter().map(|(command, _)| spell(*command, heading, &names)).collect()
+    };
+    let axiom = translate(&grammar.axiom);
+    let rules = grammar.rules.iter().map(|(symbol, word)| (names[symbol], translate(word)));
+    let rules: BTreeMap<_, _> = rules.collect();
+    let steps = steps(&axiom, &rules, draw).ok_or_else(|| {
+        entry.head.fault("the entry draws nothing").with_hint("only `F` and `D` draw a line")
+    })?;
+
+    let mut draft = Draft::new("Fractint");
+    draft.set_text("fractal.type", "l-system");
+    draft.set_text("fractal.axiom", &axiom);
+    draft.set_number("fractal.angle", angle);
+    draft.set("fractal.steps", steps);
+    draft.set_text("fractal.draw", draw);
+    draft.set_text("fractal.move", only_move);
+    if rules.is_empty() {
+        draft.set("fractal.rules", "{}");
+    }
+    for (symbol, rule) in &rules {
+        draft.set_text(&format!("fractal.rules.{symbol}"), rule);
+    }
+    if let Some((_, color)) = grammar.commands().find(|(command, _)| *command == Command::Color) {
+        let message =
+            "the colour commands `C`, `<` and `>` were dropped, so the palette sets the colours";
+        draft.warn(color.fault(message));
+    }
+    Ok(draft)
+}
+
+fn heading(grammar: &Grammar<'_>, entry: &Entry<'_>) -> Result<Heading> {
+    let Some(free) = grammar.find("DM") else {
+        let divisions =
+            grammar.divisions.ok_or_else(|| entry.head.fault("the entry has no `Angle`"))?;
+        return match grammar.find("|").filter(|_| divisions % 2 == 1).zip(grammar.find("!")) {
+            // It is short of a half turn, on a side that `!` does not swap.
+            Some((bar, _)) => {
+                Err(bar.fault("`|` with an odd `Angle` and `!` cannot be translated"))
+            }
+            None => Ok(Heading::Divided(divisions)),
+        };
+    };
+    if grammar.find("FG").is_some() {
+        return Err(free
+            .fault("`D` or `M` together with `F` or `G` cannot be translated")
+            .with_hint("in Fractint they follow separate headings, and a scene's turtle has one"));
+    }
+    let (mut unit, mut widest) = (0, 0);
+    for (command, text) in grammar.commands() {
+        let Command::Turn(degrees) = command else { continue };
+        let turn = parts(degrees).abs();
+        (unit, widest) = (common_divisor(unit, turn), widest.max(turn));
+        if widest > unit * MOST_SIGNS {
+            return Err(text
+                .fault("this turn and those before it are not multiples of one angle")
+                .with_hint(format!(
+                    "a scene turns by its `angle`, at most {MOST_SIGNS} times a turn"
+                )));
+        }
+    }
+    Ok(Heading::Free(if unit == 0 { parts(90.0) } else { unit }))
+}
+
+/// A turn in [`PARTS`], the shorter way round.
+fn parts(degrees: f64) -> i64 {
+    (libm::remainder(degrees, 360.0) * PARTS).round() as i64
+}
+
+fn common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
+}
+
+/// The letter for each symbol that has a rule. A digit could run into the number of an `@`, so all
+/// but letters take one of the lower-case letters, which Fractint leaves free.
+fn names(grammar: &Grammar<'_>, entry: &Entry<'_>) -> Result<BTreeMap<char, char>> {
+    let mut free = 'a'..='z';
+    let name = |&symbol: &char| {
+        Some((symbol, if symbol.is_ascii_uppercase() { symbol } else { free.next()? }))
+    };
+    let names: Option<_> = grammar.rules.keys().map(name).collect();
+    names.ok_or_else(|| {
+        entry.head.fault("the entry has over 26 rules for symbols that are not letters")
+    })
+}
+
+fn spell(command: Command, heading: Heading, names: &BTreeMap<char, char>) -> String {
+    let signs =
+        |count: i64| if count < 0 { "-" } else { "+" }.repeat(count.unsigned_abs() as usize);
+    match (command, heading) {
+        (Command::Scale(factor), _) => format!("@{factor}"),
+        (Command::Turn(degrees), Heading::Free(unit)) => signs(parts(degrees) / unit),
+        // Fractint turns clockwise by as many whole divisions as fit in a half turn.
+        (Command::Symbol('|'), Heading::Divided(count)) if count % 2 == 1 => signs(-(count / 2)),
+        (Command::Symbol(symbol @ ('+' | '-' | '|')), Heading::Divided(_))
+        | (Command::Symbol(symbol @ ('A'..='Z' | '!' | '[' | ']')), _) => symbol.into(),
+        (Command::Symbol(symbol), _) => names.get(&symbol).into_iter().collect(),
+        (Command::Turn(_) | Command::Color, _) => String::new(),
+    }
+}
+
+/// The fewest steps that draw the most lines within the budget, or else the first that draw any.
+/// The file gives none, as Fractint asks for them.
+fn steps(axiom: &str, rules: &BTreeMap<char, String>, draw: &str) -> Option<u32> {
+    // The lines and the symbols that each rule's symbol has become.
+    let mut grown: BTreeMap<char, [f64; 2]> = BTreeMap::new();
+    let measure = |word: &str, grown: &BTreeMap<char, [f64; 2]>| {
+        let plain = |symbol| [f64::from(draw.contains(symbol)), 1.0];
+        let each = word.chars().map(|c| grown.get(&c).copied().unwrap_or_else(|| plain(c)));
+        each.fold([0.0; 2], |sum, size| [sum[0] + size[0], sum[1] + size[1]])
+    };
+    let (mut best, mut most) = (None, 0.0);
+    for steps in 0..=MOST_STEPS {
+        let [lines, symbols] = measure(axiom, &grown);
+        if (lines > MOST_LINES || symbols > MOST_SYMBOLS) && best.is_some() {
+            break;
+        } else if lines > most {
+            (best, most) = (Some(steps), lines);
+        }
+        grown = rules.iter().map(|(symbol, rule)| (*symbol, measure(rule, &grown))).collect();
+    }
+    best
+}
