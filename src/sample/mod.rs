@@ -5,6 +5,9 @@
 
 mod context;
 pub mod escape;
+mod plane;
+mod points;
+mod shapes;
 
 use std::ops::Range;
 
@@ -38,12 +41,20 @@ pub trait Source: Send + Sync {
 pub fn source(picture: &Picture, context: &Context) -> Result<Box<dyn Source>> {
     Ok(match &picture.subject {
         Subject::Escape(escape) => Box::new(escape::EscapeSource::new(escape, context)?),
+        Subject::Points(points) => Box::new(points::PointSource::new(points, context)?),
+        Subject::Shapes(shapes) => Box::new(shapes::ShapeSource::new(shapes)),
     })
 }
 
 /// The scene's framing and the box that it is fitted to, if the scene leaves that to the figure.
 pub fn automatic_framing(picture: &Picture) -> Result<Option<(Framing, Bounds)>> {
     Ok(match &picture.subject {
-        Subject::Escape(_) => None,
+        Subject::Points(points) if points.framing.is_automatic() => {
+            Some((points.framing.clone(), points::bounds(points)))
+        }
+        Subject::Shapes(shapes) if shapes.framing.is_automatic() => {
+            Some((shapes.framing.clone(), shapes::bounds(shapes)))
+        }
+        _ => None,
     })
 }

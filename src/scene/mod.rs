@@ -6,12 +6,15 @@
 pub mod animation;
 pub mod coloring;
 pub mod escape;
+pub mod figure;
 mod files;
 pub mod fractal;
 mod keys;
 pub mod output;
 pub mod palette;
 pub mod parse;
+pub mod points;
+pub mod shapes;
 pub mod viewport;
 
 use std::path::{Path, PathBuf};

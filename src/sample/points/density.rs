@@ -1,0 +1,181 @@
+//! Exact counts of the points in each cell, which many threads add to at once.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::sample::plane;
+use crate::scene::figure::{Affine, Point};
+use crate::scene::viewport::Viewport;
+use crate::sync::lock;
+
+/// A point's tint is a whole number from 0 to this.
+pub const FULL_TINT: u32 = 4095;
+
+/// Cells that cover the view. Whole coordinates are at their centres.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    pub size: [u32; 2],
+    pub from_plane: Affine,
+}
+
+impl Grid {
+    pub fn new(viewport: &Viewport, size: [u32; 2]) -> Self {
+        let [x, y] = [0, 1].map(|axis| f64::from(size[axis]) / f64::from(viewport.size[axis]));
+        let from_image = Affine { u: [x, 0.0], v: [0.0, y], origin: [-0.5; 2] };
+        Self { size, from_plane: from_image.after(&plane::to_image(viewport)) }
+    }
+
+    pub fn cells(&self) -> f64 {
+        f64::from(self.size[0]) * f64::from(self.size[1])
+    }
+}
+
+/// Some rows of a grid. Each cell has a count and, if it is tinted, the sum of its points' tints.
+pub struct Density {
+    pub rows: Range<u32>,
+    width: u32,
+    /// Words in a cell: 1 or 2.
+    stride: usize,
+    words: Vec<AtomicU32>,
+    /// How often each word has wrapped round. So few do that wider words would waste the memory.
+    carries: Mutex<BTreeMap<usize, u64>>,
+}
+
+impl Density {
+    pub fn row_bytes(grid: &Grid, is_tinted: bool) -> usize {
+        grid.size[0] as usize * (1 + usize::from(is_tinted)) * size_of::<AtomicU32>()
+    }
+
+    pub fn new(grid: &Grid, rows: Range<u32>, is_tinted: bool) -> Self {
+        let (width, stride) = (grid.size[0], 1 + usize::from(is_tinted));
+        let words = (0..rows.len() * width as usize * stride).map(|_| AtomicU32::new(0)).collect();
+        Self { rows, width, stride, words, carries: Mutex::default() }
+    }
+
+    fn add(&self, slot: Slot) {
+        for (index, amount) in [slot.count, slot.tint].into_iter().enumerate().take(self.stride) {
+            let word = slot.cell as usize * self.stride + index;
+            if self.words[word].fetch_add(amount, Relaxed).checked_add(amount).is_none() {
+                *lock(&self.carries).entry(word).or_default() += 1;
+            }
+        }
+    }
+
+    /// Gives the column, count and sum of tints of each cell in a row that has any points.
+    pub fn read(&self, row: u32, mut each: impl FnMut(u32, u64, u64)) {
+        let length = self.width as usize * self.stride;
+        let start = (row - self.rows.start) as usize * length;
+        let words = self.words[start..][..length].iter();
+        let mut sums: Vec<_> = words.map(|word| u64::from(word.load(Relaxed))).collect();
+        for (word, carries) in lock(&self.carries).range(start..start + length) {
+            sums[word - start] += carries << 32;
+        }
+        for (column, cell) in (0..).zip(sums.chunks_exact(self.stride)) {
+            if cell[0] > 0 {
+                each(column, cell[0], cell[self.stride - 1]);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    cell: u32,
+    count: u32,
+    tint: u32,
+}
+
+const SLOTS: usize = 4096;
+
+/// One thread's way into a [`Density`].
+///
+/// A chunk's points fall close together, so most are summed here, in a small cache of cells,
+/// and need no atomic operation.
+pub struct Tally<'a> {
+    density: &'a Density,
+    slots: Box<[Slot; SLOTS]>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(density: &'a Density) -> Self {
+        Self { density, slots: Box::new([Slot::default(); SLOTS]) }
+    }
+
+    /// A way to count the points that fall in these rows, unless the density has none of them.
+    pub fn within(&mut self, rows: &Range<u32>) -> Option<Window<'_>> {
+        let density = self.density;
+        let (top, bottom) = (rows.start.max(density.rows.start), rows.end.min(density.rows.end));
+        (top < bottom).then(|| Window {
+            density,
+            slots: &mut self.slots,
+            top: top.into(),
+            height: (bottom - top).into(),
+            width: density.width.into(),
+            first_cell: (top - density.rows.start) * density.width,
+        })
+    }
+
+    /// Must be called after each chunk, before a slot can overflow.
+    pub fn flush(&mut self) {
+        for slot in self.slots.iter_mut().filter(|slot| slot.count > 0) {
+            self.density.add(std::mem::take(slot));
+        }
+    }
+}
+
+pub struct Window<'a> {
+    density: &'a Density,
+    slots: &'a mut [Slot; SLOTS],
+    top: u64,
+    height: u64,
+    width: u64,
+    first_cell: u32,
+}
+
+/// Rounds by adding a number so large that the sum has no fraction. What is negative, huge or NaN
+/// comes out far past any grid.
+#[inline(always)]
+fn nearest(coordinate: f64) -> u64 {
+    const SHIFT: f64 = (3_u64 << 51) as f64;
+    (coordinate + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits())
+}
+
+impl Window<'_> {
+    #[inline(always)]
+    pub fn count(&mut self, [x, y]: Point, tint: u32) {
+        let (column, row) = (nearest(x), nearest(y).wrapping_sub(self.top));
+        if column < self.width && row < self.height {
+            let cell = self.first_cell + (row * self.width + column) as u32;
+            // The cells of a tall column, or of a patch about 64 each way, all get their own slot.
+            let slot = &mut self.slots[(row + 65 * column) as usize % SLOTS];
+            if slot.cell != cell {
+                let old = std::mem::replace(slot, Slot { cell, count: 0, tint: 0 });
+                if old.count > 0 {
+                    self.density.add(old);
+                }
+            }
+            slot.count += 1;
+            slot.tint += tint;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_go_on_past_32_bits() {
+        let density =
+            Density::new(&Grid { size: [2, 2], from_plane: Affine::IDENTITY }, 0..2, true);
+        for _ in 0..5 {
+            density.add(Slot { cell: 3, count: 1 << 31, tint: u32::MAX });
+        }
+        let mut cells = Vec::new();
+        density.read(1, |column, count, tint| cells.push((column, count, tint)));
+        assert_eq!(cells, [(1, 5 << 31, 5 * u64::from(u32::MAX))]);
+    }
+}
