@@ -42,10 +42,9 @@ enum Importer {
     Entry(fn(&Entry<'_>, Option<&Path>) -> Result<Draft>),
 }
 
-/// How each format's file names end. The first match wins.
+/// How each format's file names end.
 const FORMATS: &[(&str, Importer)] = &[
     (".kfr", Importer::Whole(kfr::import)),
-    (".f3.toml", Importer::Whole(|file| fraktaler::import(Settings::from_toml(file)?))),
     (".toml", Importer::Whole(any_toml)),
     (".par", Importer::Entry(par::import)),
     (".ifs", Importer::Entry(|entry, _| ifs::import(entry))),
@@ -63,7 +62,7 @@ pub fn import_bytes(name: &str, bytes: &[u8], entry: Option<&str>) -> Result<Imp
 }
 
 fn convert(text: &Arc<Text>, entry: Option<&str>, folder: Option<&Path>) -> Result<Imported> {
-    let (file, name) = (Piece::whole(text), text.name.to_lowercase());
+    let (file, name) = (Piece::whole(text)?, text.name.to_lowercase());
     let Some((_, importer)) = FORMATS.iter().find(|(end, _)| name.ends_with(end)) else {
         return Err(unknown_format(file));
     };
@@ -88,7 +87,7 @@ fn convert(text: &Arc<Text>, entry: Option<&str>, folder: Option<&Path>) -> Resu
 fn any_toml(file: Piece<'_>) -> Result<Draft> {
     let settings = Settings::from_toml(file)?;
     let has_any = |keys: &[&str]| keys.iter().any(|key| settings.has(key));
-    if has_any(&["program", "location", "bailout", "formula"]) {
+    if has_any(&["program", "location", "bailout", "formula", "transform", "image"]) {
         fraktaler::import(settings)
     } else if has_any(&["real", "imag", "zoom"]) {
         rust_fractal::import(settings, &file.file().name)

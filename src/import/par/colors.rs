@@ -147,7 +147,7 @@ fn from_file(name: &Value, folder: Option<&Path>, draft: &mut Draft) -> Result<O
         return Ok(None);
     };
     let text = text::read(&path, MAX_MEGABYTES)?;
-    let colors = map::table(Piece::whole(&text).rows())?;
+    let colors = map::table(Piece::whole(&text)?.rows())?;
     if colors.is_empty() {
         return Err(name.fault(format!("names {}, which has no colours", quote(&name.text))));
     }

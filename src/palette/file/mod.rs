@@ -68,7 +68,7 @@ fn reader(name: &str) -> Option<&'static Reader> {
 }
 
 fn parse(text: &Arc<Text>, entry: Option<&str>) -> Result<Colors> {
-    let file = Piece::whole(text);
+    let file = Piece::whole(text)?;
     let found = match (reader(&text.name), entry) {
         (Some(Reader::Whole(read)), None) => read(file)?,
         (Some(Reader::Whole(_)), Some(_)) => {

@@ -21,8 +21,13 @@ impl Deref for Piece<'_> {
 }
 
 impl<'a> Piece<'a> {
-    pub fn whole(file: &'a Arc<Text>) -> Self {
-        Self { file, text: &file.content }
+    /// The whole of a file, which must hold something.
+    pub fn whole(file: &'a Arc<Text>) -> Result<Self> {
+        let whole = Self { file, text: &file.content };
+        match whole.trim() {
+            "" => Err(whole.file_fault("the file is empty").with_hint("save or copy it again")),
+            _ => Ok(whole),
+        }
     }
 
     pub fn as_str(self) -> &'a str {

@@ -1,0 +1,167 @@
+//! Kalles Fraktaler, Fraktaler 3 and rust-fractal.
+
+use super::{assert_framing, assert_refused, convert, turned};
+
+const RE: &str = "-0.743643887037158704752191506114774000000000000000000000000000001";
+const PLACE: &str = "Re: 0\nIm: 0\nZoom: 1\n";
+
+#[test]
+fn a_kfr_keeps_every_digit_and_its_palette() {
+    let kfr = format!(
+        "\u{feff}Re: {RE}\r\nIm: 0.1318\r\nZoom: 1.00e014\r\nIterations: 4036\r\nIterDiv: 0.500000\r\n\
+         ColorOffset: 256\r\nColors: 255,0,0,1,2,3,\r\nInteriorColor: 0,0,255,\r\nMultiColors: \r\n\
+         Smooth: 1\r\nPower: 3\r\nFractalType: 4\r\nRatio: 360.000000\r\nimag: 1\r\nreal: 1\r\n"
+    );
+    convert("a.KFR", &kfr).warns(&[]).has(&[
+        "type = \"tricorn\"",
+        "power = 3",
+        "iterations = 4036",
+        &format!("center = [\"{RE}\", 0.1318]"),
+        "zoom = 1e14",
+        "flip = true",
+        r##"colors = ["#0000ff", "#030201"]"##,
+        r##"inside = "#ff0000""##,
+        "period = 512",
+        "offset = 0.25",
+    ]);
+}
+
+#[test]
+fn a_kfr_turns_and_mirrors_as_the_program_does() {
+    let kfr = "Re: -0.5\nIm: -0.4\nZoom: 2\nIterations: 20\nFractalType: 1\nSmoothMethod: 1\n\
+        RotateAngle: 30\n";
+    for (setting, sign) in [("", 1.0), ("ImagPointsUp: 1", -1.0)] {
+        assert_framing(&convert("a.kfr", &format!("{kfr}{setting}")), true, |right, down| {
+            let [x, y] = turned([2.0 * right, 2.0 * down], 30.0);
+            [x - 0.5, sign * y - 0.4]
+        });
+    }
+}
+
+#[test]
+fn a_kfr_warns_of_what_it_drops() {
+    let kfr =
+        format!("{PLACE}Slopes: 1\nColorMethod: 7\nStretchAmount: 2\nSlopePower: 9\nNovel: 1");
+    convert("a.kfr", &kfr).warns(&[
+        "a.kfr:4: `Slopes` was dropped",
+        "a.kfr:5: `ColorMethod` was dropped",
+        "a.kfr:6: `StretchAmount` was dropped",
+        "a.kfr:8: `Novel` was dropped",
+    ]);
+}
+
+#[test]
+fn a_hybrid_is_drawn_only_if_it_is_a_plain_formula() {
+    let ship = "/1|1,1,0,0,2,1,0;0,0,0,0,0,0,0;0";
+    let hybrid =
+        |stages: &str| format!("FractalType: 0\nUseHybridFormula: 1\nHybridFormula: 0{stages}");
+    convert("a.kfr", &hybrid(&ship.repeat(2)))
+        .has(&["type = \"burning-ship\"", "zoom = 1"])
+        .warns(&["a.kfr: the file has no location"]);
+    for stages in [
+        format!("{ship}/1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;0"),
+        format!("{ship}|1,1,0,0,2,1,0;0,0,0,0,0,0,0;0"),
+        ship.replace("1,1,0,0", "1,0,0,0"),
+        ship.replace("2,1,0;", "2,1,1;"),
+        ship.replace("0,0,0;0", "1,1,0;0"),
+    ] {
+        assert_refused("a.kfr", &hybrid(&stages), 3, "hybrid that cannot be drawn");
+    }
+}
+
+#[test]
+fn a_kfr_is_refused_with_its_line_and_the_cause() {
+    for (rest, cause) in [
+        ("FractalType: 3", "3 (Celtic) cannot be drawn"),
+        ("SeedR: 0.1", "`SeedR` starts z away from 0"),
+        ("Iterations: many", "`Iterations` is `many`"),
+        ("IterDiv: 0,5", "decimal point"),
+        ("Colors: 1,2,3,4,", "has 4 numbers"),
+        ("zoom: 2", "given twice"),
+        ("what", "not a setting"),
+    ] {
+        assert_refused("a.kfr", &format!("{PLACE}{rest}"), 4, cause);
+    }
+    assert_refused("a.kfr", "Re: 0\nIm: 0\n", 2, "no `Zoom`");
+    assert_refused("a.kfr", "Re: 0\nIm: 0\nZoom: 0", 3, "greater than zero");
+}
+
+#[test]
+fn fraktaler_has_dotted_keys_wrapped_numbers_and_defaults() {
+    let (start, end) = RE.split_at(30);
+    let dotted = format!(
+        "program = \"fraktaler-3\"\nlocation.real = \"\"\"\n{start}\\\n{end}\\\n\"\"\"\n\
+         location.zoom = \"6.1e1105\"\nimage.width = 800\nreference.period = 3"
+    );
+    let tables = format!("[location]\nreal = {RE}\nzoom = '61e1104'\n[image]\nwidth = 800");
+    let scene = convert("a.f3.toml", &dotted);
+    assert_eq!(scene.toml, convert("renamed.toml", &tables).toml);
+    scene.warns(&[]).has(&[
+        "iterations = 1024",
+        &format!("center = [\"{RE}\", 0]"),
+        "zoom = \"6.1e1105\"",
+        "width = 800",
+        "height = 576",
+    ]);
+}
+
+#[test]
+fn fraktaler_turns_and_mirrors_as_the_program_does() {
+    for (reflect, sign) in [(false, 1.0), (true, -1.0)] {
+        let file = format!(
+            "location = {{ real = '-0.5', imag = '-0.4', zoom = '2' }}
+             bailout = {{ iterations = 20, escape_radius = 2 }}
+             transform = {{ rotate = 30, reflect = {reflect} }}
+             formula = [{{ abs_x = true, abs_y = true }}]"
+        );
+        assert_framing(&convert("a.f3.toml", &file), true, |right, down| {
+            let [x, y] = turned([2.0 * right, -2.0 * down], 30.0);
+            [x - 0.5, sign * y - 0.4]
+        });
+    }
+}
+
+#[test]
+fn fraktalers_formulas_are_matched_or_refused() {
+    let formula = |keys: &str| format!("location.zoom = '1'\n[[formula]]\n{keys}");
+    convert("a.f3.toml", &formula("neg_x = true")).has(&["type = \"tricorn\""]);
+    convert("a.f3.toml", &formula("opcodes = 'absy absx store sqr mul add'"))
+        .has(&["type = \"burning-ship\"", "power = 3"]);
+    for (keys, line, cause) in [
+        ("abs_x = true", 2, "cannot be drawn"),
+        ("neg_x = true\npower = 3", 2, "cannot be drawn"),
+        ("opcodes = 'sqr absx add'", 2, "cannot be drawn"),
+        ("opcodes = 'absx absy sqr mul add'", 2, "cannot be drawn"),
+        ("[[formula]]\npower = 3", 3, "hybrid"),
+        ("novel = 1", 3, "unknown way"),
+        ("[transform]\nexponential_map = true", 4, "`transform.exponential_map`"),
+    ] {
+        assert_refused("a.f3.toml", &formula(keys), line, cause);
+    }
+}
+
+#[test]
+fn rust_fractal_turns_as_the_program_does() {
+    let file = "real = '-0.5'\nimag = '-4e-1'\nzoom = '2E0'\niterations = 20\nrotate = 30\n\
+        fractal_type = 'BurningShip'";
+    let mut scene = convert("a.toml", file);
+    scene.toml = scene.toml.replace("[fractal]", "[fractal]\nescape_radius = 2");
+    assert_framing(scene.warns(&[]), true, |right, down| {
+        let [x, y] = turned([2.0 * right, 2.0 * down], 30.0);
+        [x - 0.5, y - 0.4]
+    });
+}
+
+#[test]
+fn rust_fractal_keeps_its_palette_and_doubts_a_name() {
+    let file = "real = '0'\nimag = '0'\nzoom = '2.70E8000'\npalette = [1, 2, 3, 4, 5, 6, 1, 2, 3]";
+    convert("burning_ship.toml", file)
+        .has(&["zoom = \"2.7e8000\"", r##"colors = ["#010203", "#040506"]"##, "period = 100"])
+        .warns(&["burning_ship.toml: the file gives no formula"]);
+    assert_refused(
+        "a.toml",
+        &format!("{file}\nfractal_type = 'nova'"),
+        5,
+        "`nova` cannot be drawn",
+    );
+}
