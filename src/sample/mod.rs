@@ -3,6 +3,7 @@
 //! A pixel depends only on the scene and its own position: never on the back end, the thread,
 //! or which other strips were drawn.
 
+mod blank;
 mod context;
 pub mod escape;
 mod plane;
@@ -11,7 +12,10 @@ mod shapes;
 
 use std::ops::Range;
 
+use self::blank::WarnIfBlank;
 pub use self::context::{Context, Shared};
+use self::points::PointSource;
+use self::shapes::ShapeSource;
 use crate::color::Rgba;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Picture;
@@ -41,8 +45,10 @@ pub trait Source: Send + Sync {
 pub fn source(picture: &Picture, context: &Context) -> Result<Box<dyn Source>> {
     Ok(match &picture.subject {
         Subject::Escape(escape) => Box::new(escape::EscapeSource::new(escape, context)?),
-        Subject::Points(points) => Box::new(points::PointSource::new(points, context)?),
-        Subject::Shapes(shapes) => Box::new(shapes::ShapeSource::new(shapes)),
+        Subject::Points(points) => Box::new(WarnIfBlank::new(PointSource::new(points, context)?)),
+        // Loading has already warned of this one.
+        Subject::Shapes(shapes) if shapes.is_empty() => Box::new(ShapeSource::new(shapes)),
+        Subject::Shapes(shapes) => Box::new(WarnIfBlank::new(ShapeSource::new(shapes))),
     })
 }
 

@@ -23,3 +23,10 @@ pub fn frameable(bounds: Bounds) -> Bounds {
         _ => Bounds::around([0.0; 2], 1.0),
     }
 }
+
+/// Rounds a number that fits, by adding one so large that the sum has no fraction. Unlike a cast,
+/// this vectorises.
+#[inline(always)]
+pub fn nearest(value: f64) -> i32 {
+    (value + (3_u64 << 51) as f64).to_bits() as i32
+}

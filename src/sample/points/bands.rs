@@ -11,7 +11,8 @@ use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError, RwLock};
 use std::time::Duration;
 
 use super::Plotter;
-use super::density::{Density, Grid, Tally};
+use super::density::{Density, Grid};
+use super::tally::Tally;
 use crate::diagnostic::Result;
 use crate::sample::Context;
 use crate::sync::lock;
@@ -110,7 +111,7 @@ impl Bands {
             if chunk >= chunks {
                 break;
             }
-            let tally = tally.get_or_insert_with(|| Tally::new(density));
+            let tally = tally.get_or_insert_with(|| Tally::new(density, context.shared.simd));
             self.plotter.plot(chunk, tally, context.shared.simd);
             tally.flush();
             // With several bands, the strips show the progress.

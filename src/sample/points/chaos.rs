@@ -7,8 +7,9 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::Plotter;
 use super::attractor::{Attractor, tint};
-use super::density::{Grid, Tally};
+use super::density::Grid;
 use super::pieces::{self, Piece};
+use super::tally::{BATCH, Batch, Tally};
 use crate::diagnostic::Result;
 use crate::sample::Context;
 use crate::scene::figure::{Affine, Point};
@@ -62,6 +63,29 @@ impl Chaos {
         let (picker, starts) = (Picker::new(&ifs.weights), attractor.samples.clone());
         Ok(Self { maps, picker, starts, shares, points })
     }
+
+    /// Fills a batch from two orbits, which share each random number and hide each other's latency.
+    #[inline(never)]
+    fn hop(
+        &self,
+        orbits: &mut [(Point, u32); 2],
+        random: &mut Xoshiro256PlusPlus,
+        batch: &mut Batch,
+    ) {
+        let (mut now, mut numbers, maps) = (*orbits, random.clone(), &*self.maps);
+        for pair in 0..BATCH / 2 {
+            let bits = numbers.next_u64();
+            for (orbit, (point, tint)) in now.iter_mut().enumerate() {
+                let (map, map_tint) =
+                    &maps[usize::from(self.picker.pick((bits >> (32 * orbit)) as u32))];
+                (*point, *tint) = (map.apply(*point), (*tint + map_tint) / 2);
+                let index = 2 * pair + orbit;
+                (batch.xs[index], batch.ys[index], batch.tints[index]) =
+                    (point[0], point[1], *tint);
+            }
+        }
+        (*orbits, *random) = (now, numbers);
+    }
 }
 
 impl Plotter for Chaos {
@@ -75,27 +99,21 @@ impl Plotter for Chaos {
 
     fn plot(&self, chunk: u64, tally: &mut Tally, _: Simd) {
         let share = &self.shares[self.shares.partition_point(|share| share.chunks.end <= chunk)];
-        let Some(mut window) = tally.within(&share.rows) else { return };
+        let rows = tally.within(&share.rows);
+        if rows.is_empty() {
+            return;
+        }
         let Piece { to_grid, tint, depth, seed, .. } = share.piece;
         let number = chunk - share.chunks.start;
         let points = (share.points - number * CHUNK_POINTS).min(CHUNK_POINTS);
         // The shift keeps a chunk's numbers apart from those of the next seed's chunks.
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ number << 40);
         let mut start = || self.starts[random.next_u32() as usize % self.starts.len()];
-        let (mut first, mut second) = (start(), start());
-        let mut hop = |(point, own_tint): (Point, u32), bits: u32| {
-            let (map, map_tint) = &self.maps[usize::from(self.picker.pick(bits))];
-            let (point, own_tint) = (map.apply(point), (own_tint + map_tint) / 2);
-            window.count(to_grid.apply(point), tint + (own_tint >> depth));
-            (point, own_tint)
-        };
-        // Two orbits share each random number, and hide each other's latency.
-        for done in (0..points).step_by(2) {
-            let bits = random.next_u64();
-            first = hop(first, bits as u32);
-            if done + 1 < points {
-                second = hop(second, (bits >> 32) as u32);
-            }
+        let (mut orbits, mut batch) = ([start(), start()], Batch::ZERO);
+        for done in (0..points).step_by(BATCH) {
+            self.hop(&mut orbits, &mut random, &mut batch);
+            batch.tints.iter_mut().for_each(|own| *own = tint + (*own >> depth));
+            tally.count(&batch, (points - done) as usize, &to_grid, &rows);
         }
     }
 }

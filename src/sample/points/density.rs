@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::sample::plane;
-use crate::scene::figure::{Affine, Point};
+use crate::scene::figure::Affine;
 use crate::scene::viewport::Viewport;
 use crate::sync::lock;
 
@@ -36,7 +36,7 @@ impl Grid {
 /// Some rows of a grid. Each cell has a count and, if it is tinted, the sum of its points' tints.
 pub struct Density {
     pub rows: Range<u32>,
-    width: u32,
+    pub width: u32,
     /// Words in a cell: 1 or 2.
     stride: usize,
     words: Vec<AtomicU32>,
@@ -55,9 +55,10 @@ impl Density {
         Self { rows, width, stride, words, carries: Mutex::default() }
     }
 
-    fn add(&self, slot: Slot) {
-        for (index, amount) in [slot.count, slot.tint].into_iter().enumerate().take(self.stride) {
-            let word = slot.cell as usize * self.stride + index;
+    /// Adds a count and a sum of tints to a cell. Cells are numbered along the rows.
+    pub fn add(&self, cell: u32, amounts: [u32; 2]) {
+        for (index, amount) in amounts.into_iter().enumerate().take(self.stride) {
+            let word = cell as usize * self.stride + index;
             if self.words[word].fetch_add(amount, Relaxed).checked_add(amount).is_none() {
                 *lock(&self.carries).entry(word).or_default() += 1;
             }
@@ -81,88 +82,6 @@ impl Density {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    cell: u32,
-    count: u32,
-    tint: u32,
-}
-
-const SLOTS: usize = 4096;
-
-/// One thread's way into a [`Density`].
-///
-/// A chunk's points fall close together, so most are summed here, in a small cache of cells,
-/// and need no atomic operation.
-pub struct Tally<'a> {
-    density: &'a Density,
-    slots: Box<[Slot; SLOTS]>,
-}
-
-impl<'a> Tally<'a> {
-    pub fn new(density: &'a Density) -> Self {
-        Self { density, slots: Box::new([Slot::default(); SLOTS]) }
-    }
-
-    /// A way to count the points that fall in these rows, unless the density has none of them.
-    pub fn within(&mut self, rows: &Range<u32>) -> Option<Window<'_>> {
-        let density = self.density;
-        let (top, bottom) = (rows.start.max(density.rows.start), rows.end.min(density.rows.end));
-        (top < bottom).then(|| Window {
-            density,
-            slots: &mut self.slots,
-            top: top.into(),
-            height: (bottom - top).into(),
-            width: density.width.into(),
-            first_cell: (top - density.rows.start) * density.width,
-        })
-    }
-
-    /// Must be called after each chunk, before a slot can overflow.
-    pub fn flush(&mut self) {
-        for slot in self.slots.iter_mut().filter(|slot| slot.count > 0) {
-            self.density.add(std::mem::take(slot));
-        }
-    }
-}
-
-pub struct Window<'a> {
-    density: &'a Density,
-    slots: &'a mut [Slot; SLOTS],
-    top: u64,
-    height: u64,
-    width: u64,
-    first_cell: u32,
-}
-
-/// Rounds by adding a number so large that the sum has no fraction. What is negative, huge or NaN
-/// comes out far past any grid.
-#[inline(always)]
-fn nearest(coordinate: f64) -> u64 {
-    const SHIFT: f64 = (3_u64 << 51) as f64;
-    (coordinate + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits())
-}
-
-impl Window<'_> {
-    #[inline(always)]
-    pub fn count(&mut self, [x, y]: Point, tint: u32) {
-        let (column, row) = (nearest(x), nearest(y).wrapping_sub(self.top));
-        if column < self.width && row < self.height {
-            let cell = self.first_cell + (row * self.width + column) as u32;
-            // The cells of a tall column, or of a patch about 64 each way, all get their own slot.
-            let slot = &mut self.slots[(row + 65 * column) as usize % SLOTS];
-            if slot.cell != cell {
-                let old = std::mem::replace(slot, Slot { cell, count: 0, tint: 0 });
-                if old.count > 0 {
-                    self.density.add(old);
-                }
-            }
-            slot.count += 1;
-            slot.tint += tint;
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -172,7 +91,7 @@ mod tests {
         let density =
             Density::new(&Grid { size: [2, 2], from_plane: Affine::IDENTITY }, 0..2, true);
         for _ in 0..5 {
-            density.add(Slot { cell: 3, count: 1 << 31, tint: u32::MAX });
+            density.add(3, [1 << 31, u32::MAX]);
         }
         let mut cells = Vec::new();
         density.read(1, |column, count, tint| cells.push((column, count, tint)));

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::Plotter;
-use super::density::{Grid, Tally, Window};
+use super::density::Grid;
+use super::tally::{BATCH, Batch, Tally};
 use crate::scene::figure::Affine;
 use crate::simd::{Lanes, Simd, Task};
 
@@ -58,7 +59,6 @@ impl Plotter for Logistic {
     }
 
     fn plot(&self, chunk: u64, tally: &mut Tally, simd: Simd) {
-        let Some(window) = tally.within(&(0..u32::MAX)) else { return };
         let slice = self.slices.start + chunk / self.chunks_a_slice();
         let round = (chunk % self.chunks_a_slice()) as u32;
         let (mut rates, mut populations) = ([0.0; ORBITS], [0.0; ORBITS]);
@@ -74,35 +74,36 @@ impl Plotter for Logistic {
         }
         let points = (self.samples - round * CHUNK_POINTS).min(CHUNK_POINTS) as usize;
         let (to_grid, warmup) = (self.to_grid, self.warmup);
-        simd.run(Orbits { rates, populations, to_grid, warmup, points, window });
+        simd.run(Orbits { rates, populations, to_grid, warmup, points, tally });
     }
 }
 
-struct Orbits<'a> {
+struct Orbits<'a, 'b> {
     rates: [f64; ORBITS],
     populations: [f64; ORBITS],
     to_grid: Affine,
     warmup: u32,
     points: usize,
-    window: Window<'a>,
+    tally: &'a mut Tally<'b>,
 }
 
-impl Task for Orbits<'_> {
+impl Task for Orbits<'_, '_> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes, const K: usize>(self) {
-        let Self { rates, mut populations, to_grid, warmup, points, mut window } = self;
+        let Self { rates, mut populations, to_grid, warmup, points, tally } = self;
         for _ in 0..warmup {
             step::<L>(&rates, &mut populations);
         }
-        let feet = rates.map(|r| to_grid.apply([r, 0.0]));
-        let [right, down] = to_grid.v;
-        for done in (0..points).step_by(ORBITS) {
-            step::<L>(&rates, &mut populations);
-            for ([x, y], population) in feet.iter().zip(&populations).take(points - done) {
-                window.count([x + right * population, y + down * population], 0);
+        let (mut batch, rows) = (Batch::ZERO, tally.within(&(0..u32::MAX)));
+        batch.xs.as_chunks_mut().0.fill(rates);
+        for done in (0..points).step_by(BATCH) {
+            for ys in batch.ys.as_chunks_mut().0 {
+                step::<L>(&rates, &mut populations);
+                *ys = populations;
             }
+            tally.count(&batch, points - done, &to_grid, &rows);
         }
     }
 }

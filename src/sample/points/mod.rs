@@ -9,6 +9,7 @@ mod chaos;
 mod density;
 mod logistic;
 mod pieces;
+mod tally;
 mod tone;
 
 use std::ops::Range;
@@ -16,12 +17,13 @@ use std::ops::Range;
 use self::attractor::Attractor;
 use self::bands::Bands;
 use self::chaos::Chaos;
-use self::density::{Density, Grid, Tally};
+use self::density::{Density, Grid};
 use self::logistic::Logistic;
+use self::tally::Tally;
 use self::tone::ToneMap;
 use super::{Context, Source};
 use crate::color::Rgba;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::scene::coloring::Mode;
 use crate::scene::points::{Bifurcation, Cloud, Points};
 use crate::scene::viewport::{Bounds, Viewport};
@@ -52,12 +54,52 @@ pub fn bounds(points: &Points) -> Bounds {
     }
 }
 
+/// The cloud on the image's grid, and on the coarse grid that sets the exposure.
+struct Clouds {
+    viewport: Viewport,
+    grid: Grid,
+    plotter: Box<dyn Plotter>,
+    coarse: Grid,
+    survey: Box<dyn Plotter>,
+}
+
+impl Clouds {
+    fn new(points: &Points, context: &Context) -> Result<Self> {
+        let grids = |bounds| {
+            let viewport = points.framing.fit(bounds);
+            let [width, height] = viewport.size.map(f64::from);
+            let across = (SURVEY_CELLS * width / height).sqrt().clamp(16.0, 4096.0);
+            let coarse = Grid::new(&viewport, [across as u32, (SURVEY_CELLS / across) as u32]);
+            let grid = Grid::new(&viewport, viewport.size.map(|side| side * points.supersample));
+            (viewport, grid, coarse)
+        };
+        Ok(match &points.cloud {
+            Cloud::Ifs(ifs) => {
+                let attractor = Attractor::new(ifs);
+                let (viewport, grid, coarse) = grids(attractor.bounds);
+                let plotter = Box::new(Chaos::new(ifs, &attractor, &grid, ifs.points, context)?);
+                let survey = Box::new(Chaos::new(ifs, &attractor, &coarse, 1 << 19, context)?);
+                Self { viewport, grid, plotter, coarse, survey }
+            }
+            Cloud::Bifurcation(Bifurcation { warmup, samples }) => {
+                let (viewport, grid, coarse) = grids(Bifurcation::HOME);
+                let plotter =
+                    Box::new(Logistic::new(&grid, *warmup, samples.div_ceil(points.supersample)));
+                // Most points miss a zoomed view, so the survey needs as many a cell as the image.
+                let alike = (samples / viewport.size[1]).saturating_mul(coarse.size[1]);
+                let survey =
+                    Box::new(Logistic::new(&coarse, *warmup, alike.clamp(1 << 12, 1 << 18)));
+                Self { viewport, grid, plotter, coarse, survey }
+            }
+        })
+    }
+}
+
 pub struct PointSource {
     viewport: Viewport,
     supersample: u32,
     bands: Bands,
     tone: ToneMap,
-    is_out_of_view: bool,
 }
 
 impl PointSource {
@@ -66,35 +108,7 @@ impl PointSource {
     }
 
     fn with_band_bytes(points: &Points, band_bytes: usize, context: &Context) -> Result<Self> {
-        let grids = |bounds| {
-            let viewport = points.framing.fit(bounds);
-            let [width, height] = viewport.size.map(f64::from);
-            let across = (SURVEY_CELLS * width / height).sqrt().clamp(16.0, 4096.0);
-            let coarse = Grid::new(&viewport, [across as u32, (SURVEY_CELLS / across) as u32]);
-            (
-                Grid::new(&viewport, viewport.size.map(|side| side * points.supersample)),
-                coarse,
-                viewport,
-            )
-        };
-        let (plotter, survey, (grid, coarse, viewport)): (Box<dyn Plotter>, Box<dyn Plotter>, _) =
-            match &points.cloud {
-                Cloud::Ifs(ifs) => {
-                    let attractor = Attractor::new(ifs);
-                    let grids = grids(attractor.bounds);
-                    let chaos = |grid, count| Chaos::new(ifs, &attractor, grid, count, context);
-                    let (plotter, survey) =
-                        (chaos(&grids.0, ifs.points)?, chaos(&grids.1, 1 << 19)?);
-                    (Box::new(plotter), Box::new(survey), grids)
-                }
-                Cloud::Bifurcation(Bifurcation { warmup, samples }) => {
-                    let grids = grids(Bifurcation::HOME);
-                    let plotter =
-                        Logistic::new(&grids.0, *warmup, samples.div_ceil(points.supersample));
-                    let survey = Logistic::new(&grids.1, *warmup, 8192);
-                    (Box::new(plotter), Box::new(survey), grids)
-                }
-            };
+        let Clouds { viewport, grid, plotter, coarse, survey } = Clouds::new(points, context)?;
         let typical = match points.tone.mode {
             Mode::Solid => 1.0,
             _ => {
@@ -108,7 +122,6 @@ impl PointSource {
         Ok(Self {
             viewport,
             supersample: points.supersample,
-            is_out_of_view: plotter.chunks() == 0,
             bands: Bands::new(plotter, grid, band_rows * points.supersample, is_tinted),
             tone: ToneMap::new(&points.tone, typical),
         })
@@ -118,7 +131,7 @@ impl PointSource {
 /// The geometric mean of the counts in the cells that have any. A few dense cells hardly move it.
 fn typical_count(plotter: &dyn Plotter, grid: &Grid, context: &Context) -> Result<f64> {
     let density = Density::new(grid, 0..grid.size[1], false);
-    let mut tally = Tally::new(&density);
+    let mut tally = Tally::new(&density, context.shared.simd);
     for chunk in 0..plotter.chunks() {
         context.check()?;
         plotter.plot(chunk, &mut tally, context.shared.simd);
@@ -147,12 +160,6 @@ impl Source for PointSource {
 
     fn viewport(&self) -> &Viewport {
         &self.viewport
-    }
-
-    fn warnings(&self) -> Vec<Diagnostic> {
-        let warning = Diagnostic::new("no part of the figure is in view").about("viewport");
-        let warning = warning.with_hint("remove [viewport] to see all of it");
-        self.is_out_of_view.then_some(warning).into_iter().collect()
     }
 }
 

@@ -3,15 +3,9 @@
 use super::skeleton::{Line, Skeleton};
 use super::strokes::Stroke;
 use crate::scene::figure::{Affine, Point};
-use crate::scene::shapes::{Glyph, LSystem, Placed};
+use crate::scene::shapes::{LSystem, Placed};
 
 pub struct Path(pub LSystem);
-
-impl Path {
-    fn figure(&self) -> &Glyph {
-        &self.0.glyphs[self.0.glyphs.len() - 1]
-    }
-}
 
 impl Skeleton for Path {
     /// A glyph, placed in the whole figure.
@@ -22,7 +16,7 @@ impl Skeleton for Path {
         let frame = Affine { u: [cos, sin], v: [-sin, cos], origin: [0.0; 2] };
         let glyph = self.0.glyphs.len() - 1;
         let whole = Placed { glyph, frame, scale: 1.0, lines_before: 0, nesting: 0 };
-        (self.figure().lines > 0).then_some(whole)
+        (self.0.figure().lines > 0).then_some(whole)
     }
 
     fn parts(&self, outer: &Placed) -> impl Iterator<Item = Placed> {
@@ -40,11 +34,19 @@ impl Skeleton for Path {
         (part.frame.apply(glyph.center), part.scale * glyph.radius, 0.0)
     }
 
+    fn detail(&self, _: &Placed, radius: f64) -> f64 {
+        radius
+    }
+
     fn line(&self, part: &Placed) -> Line {
         let glyph = &self.0.glyphs[part.glyph];
         let stroke = Stroke { ends: glyph.ends.map(|end| part.frame.apply(end)), radii: [0.0; 2] };
         let middle = part.lines_before as f64 + (glyph.lines - 1) as f64 / 2.0;
-        Line { stroke, level: part.nesting, path: middle / (self.figure().lines.max(2) - 1) as f64 }
+        Line {
+            stroke,
+            level: part.nesting,
+            path: middle / (self.0.figure().lines.max(2) - 1) as f64,
+        }
     }
 
     fn is_drawn(&self, part: &Placed) -> bool {
@@ -53,7 +55,7 @@ impl Skeleton for Path {
 
     fn pen(&self, scale: f64, height: f64) -> f64 {
         let thousandth = height / 1000.0;
-        let mean_line = self.figure().length / self.figure().lines as f64 * scale / thousandth;
+        let mean_line = self.0.figure().length / self.0.figure().lines as f64 * scale / thousandth;
         self.0.line_width.unwrap_or((0.4 * mean_line).clamp(1.0, 5.0)) * thousandth / 2.0
     }
 }

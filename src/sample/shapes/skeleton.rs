@@ -27,6 +27,9 @@ pub trait Skeleton: Send + Sync + Sized {
     /// The centre and radius of a disc that holds a part's lines, and how far they spread past it.
     fn disc(&self, part: &Self::Part) -> (Point, f64, f64);
 
+    /// The size of what is lost if one line stands for a part, whose disc has this radius.
+    fn detail(&self, part: &Self::Part, radius: f64) -> f64;
+
     /// One line of the part, or one that can stand for it all when it is below a pixel.
     fn line(&self, part: &Self::Part) -> Line;
 
@@ -79,7 +82,8 @@ impl<S: Skeleton> Figure for Stroked<S> {
         let scales = [0, 1].map(|axis| length([u[axis], v[axis]]));
         let scale = scales[0].min(scales[1]);
         let pen = self.0.pen(scale, strip.source.viewport.size[1].into());
-        let samples = Samples::new(strip.width, strip.rows.clone(), pixels);
+        let samples =
+            Samples::new(strip.width, strip.rows.clone(), pixels, strip.context.shared.simd);
         Walk { skeleton: &self.0, strip, samples, scales, scale, pen }.visit(&whole)
     }
 }
@@ -117,7 +121,7 @@ struct Walk<'a, 'b, S> {
 
 impl<S: Skeleton> Walk<'_, '_, S> {
     fn visit(&mut self, part: &S::Part) -> Result<()> {
-        /// A part with no larger radius in pixels is drawn as one line.
+        /// A part with no larger detail in pixels is drawn as one line.
         const SPECK: f64 = 0.75;
         /// Only for a part this small is it worth looking whether it is hidden.
         const SMALL: f64 = 16.0;
@@ -131,7 +135,8 @@ impl<S: Skeleton> Walk<'_, '_, S> {
             return Ok(());
         }
         // A wide pen hides detail as a pixel does.
-        let is_speck = radius * self.scale <= SPECK.max(self.pen / 16.0);
+        let is_speck =
+            self.skeleton.detail(part, radius) * self.scale <= SPECK.max(self.pen / 16.0);
         if is_speck || self.skeleton.is_drawn(part) {
             let Line { stroke, level, path } = self.skeleton.line(part);
             let ends = stroke.ends.map(|end| self.strip.to_image.apply(end));

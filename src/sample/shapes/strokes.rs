@@ -6,8 +6,10 @@
 use std::ops::Range;
 
 use crate::color::Rgba;
+use crate::sample::plane::nearest;
 use crate::scene::figure::{Point, distance};
 use crate::scene::viewport::Bounds;
+use crate::simd::{Lanes, Simd, Task};
 
 const SIDE: usize = 16;
 const SAMPLES: u16 = (SIDE * SIDE) as u16;
@@ -51,15 +53,17 @@ pub struct Samples<'a> {
     /// For each pixel, a word for each line of samples, with a bit set for each that is taken.
     taken: Vec<[u16; SIDE]>,
     counts: Vec<u16>,
+    simd: Simd,
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(width: u32, rows: Range<u32>, pixels: &'a mut [Rgba]) -> Self {
+    pub fn new(width: u32, rows: Range<u32>, pixels: &'a mut [Rgba], simd: Simd) -> Self {
         let (taken, counts) = (vec![[0; SIDE]; pixels.len()], vec![0; pixels.len()]);
-        Self { rows, width, pixels, taken, counts }
+        Self { rows, width, pixels, taken, counts, simd }
     }
 
     /// The columns and rows of the strip that a box touches.
+    #[inline(always)]
     fn clip(&self, Bounds { min, max }: &Bounds) -> [Range<u32>; 2] {
         let after = |edge: f64, end: u32| ((edge + 1.0) as u32).min(end);
         [
@@ -68,88 +72,130 @@ impl<'a> Samples<'a> {
         ]
     }
 
+    #[inline(always)]
     fn index(&self, column: u32, row: u32) -> usize {
         (row - self.rows.start) as usize * self.width as usize + column as usize
+    }
+
+    #[inline(always)]
+    fn is_row_full(&self, columns: &Range<u32>, row: u32) -> bool {
+        let counts = self.counts.get(self.index(columns.start, row)..self.index(columns.end, row));
+        counts.unwrap_or_default().iter().all(|count| *count == SAMPLES)
     }
 
     /// Whether every sample in a box is taken, so that nothing in it could show.
     pub fn is_full(&self, bounds: &Bounds) -> bool {
         let [columns, mut rows] = self.clip(bounds);
-        rows.all(|row| {
-            columns.clone().all(|column| self.counts[self.index(column, row)] == SAMPLES)
-        })
+        rows.all(|row| self.is_row_full(&columns, row))
     }
 
     /// Gives the number of pixels that it looked at.
     pub fn draw(&mut self, stroke: &Stroke, color: Rgba) -> u64 {
-        let ([_, rows], sides) = (self.clip(&stroke.bounds()), stroke.sides());
-        let (color, mut work) = (color * (1.0 / f32::from(SAMPLES)), 0);
+        self.simd.run(Draw { samples: self, stroke, color: color * (1.0 / f32::from(SAMPLES)) })
+    }
+
+    /// Takes the free samples of one pixel that lie in the spans, and gives each this colour.
+    #[inline(always)]
+    fn claim(&mut self, column: u32, row: u32, [starts, ends]: &Spans, color: Rgba) {
+        let (index, left) = (self.index(column, row), (column * SIDE as u32) as i32);
+        if self.counts[index] == SAMPLES {
+            return;
+        }
+        let (mut taken, mut count) = (self.taken[index], 0);
+        for line in 0..SIDE {
+            taken[line] |=
+                (first_bits(ends[line] - left) & !first_bits(starts[line] - left)) as u16;
+        }
+        for words in bytemuck::cast::<_, [u64; SIDE / 4]>(taken) {
+            count += words.count_ones() as u16;
+        }
+        self.taken[index] = taken;
+        let gained = count - std::mem::replace(&mut self.counts[index], count);
+        self.pixels[index] = self.pixels[index] + color * f32::from(gained);
+    }
+}
+
+#[inline(always)]
+fn first_bits(count: i32) -> u32 {
+    (1 << count.clamp(0, SIDE as i32)) - 1
+}
+
+/// One stroke. It is plain code, which the compiler vectorises over the lines of samples.
+struct Draw<'a, 'b> {
+    samples: &'a mut Samples<'b>,
+    stroke: &'a Stroke,
+    /// Of one sample.
+    color: Rgba,
+}
+
+impl Task for Draw<'_, '_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) -> u64 {
+        let Self { samples, stroke, color } = self;
+        let ([columns, rows], sides) = (samples.clip(&stroke.bounds()), stroke.sides());
+        let mut work = 0;
         for row in rows {
-            let [starts, ends] = self.spans(stroke, sides.as_ref(), row);
-            let (mut first, mut last) = (i32::MAX, 0);
-            for (start, end) in starts.into_iter().zip(ends).filter(|(start, end)| start < end) {
-                (first, last) = (first.min(start), last.max(end));
+            work += 1;
+            if samples.is_row_full(&columns, row) {
+                continue;
             }
-            let columns = first as u32 / SIDE as u32..(last as u32).div_ceil(SIDE as u32);
-            work += 1 + columns.len() as u64;
-            for column in columns {
-                let index = self.index(column, row);
-                if self.counts[index] == SAMPLES {
-                    continue;
-                }
-                let left = (column * SIDE as u32) as i32;
-                let before = |edge: i32| (1_u32 << (edge - left).clamp(0, SIDE as i32)) - 1;
-                let (taken, mut count) = (&mut self.taken[index], 0);
-                for line in 0..SIDE {
-                    taken[line] |= (before(ends[line]) & !before(starts[line])) as u16;
-                }
-                for words in bytemuck::cast::<_, [u64; SIDE / 4]>(*taken) {
-                    count += words.count_ones() as u16;
-                }
-                let gained = count - std::mem::replace(&mut self.counts[index], count);
-                self.pixels[index] = self.pixels[index] + color * f32::from(gained);
+            let spans = spans(stroke, sides.as_ref(), row, samples.width);
+            // A line that misses the stroke starts at the image's right and ends at its left.
+            let (mut first, mut last) = (i32::MAX, 0);
+            for (start, end) in spans[0].iter().zip(&spans[1]) {
+                (first, last) = (first.min(*start), last.max(*end));
+            }
+            for column in first as u32 / SIDE as u32..(last as u32).div_ceil(SIDE as u32) {
+                samples.claim(column, row, &spans, color);
+                work += 1;
             }
         }
         work
     }
+}
 
-    /// For each line of samples in a row, the first that the stroke covers, and the first after.
-    fn spans(
-        &self,
-        stroke: &Stroke,
-        sides: Option<&[[Point; 2]; 2]>,
-        row: u32,
-    ) -> [[i32; SIDE]; 2] {
-        const SCALE: f64 = SIDE as f64;
-        let top = f64::from(row);
-        let height = |line: usize| top + (line as f64 + 0.5) / SCALE;
-        let line_after = |y: f64| (((y - top) * SCALE + 0.5) as u32).min(SIDE as u32) as usize;
-        let (mut lefts, mut rights) = ([f64::INFINITY; SIDE], [f64::NEG_INFINITY; SIDE]);
-        let mut cover = |line: usize, left: f64, right: f64| {
-            lefts[line] = if left < lefts[line] { left } else { lefts[line] };
-            rights[line] = if right > rights[line] { right } else { rights[line] };
-        };
-        for ([x, y], radius) in stroke.ends.into_iter().zip(stroke.radii) {
-            for line in line_after(y - radius)..line_after(y + radius) {
-                let rise = height(line) - y;
-                let half = ((radius - rise) * (radius + rise)).abs().sqrt();
-                cover(line, x - half, x + half);
-            }
-        }
-        for [from, to] in sides.into_iter().flatten() {
-            let slope = (to[0] - from[0]) / (to[1] - from[1]);
-            for line in line_after(from[1])..line_after(to[1]) {
-                let x = from[0] + (height(line) - from[1]) * slope;
-                cover(line, x, x);
-            }
-        }
-        // Each line is shifted by its own fraction of a sample, so an upright edge has 256 steps.
-        let last = (self.width * SIDE as u32) as i32;
-        [lefts, rights].map(|edges| {
-            std::array::from_fn(|line| {
-                let shift = ((line * 7 % SIDE) as f64 + 0.5) / SCALE;
-                ((edges[line] * SCALE + shift) as i32).clamp(0, last)
-            })
-        })
+/// For each line of samples in a row, the first that a stroke covers, and the first after it.
+type Spans = [[i32; SIDE]; 2];
+
+#[inline(always)]
+fn spans(stroke: &Stroke, sides: Option<&[[Point; 2]; 2]>, row: u32, width: u32) -> Spans {
+    const SCALE: f64 = SIDE as f64;
+    let (top, mut heights) = (f64::from(row), [0.0; SIDE]);
+    for (line, height) in heights.iter_mut().enumerate() {
+        *height = top + (line as f64 + 0.5) / SCALE;
     }
+    let (mut lefts, mut rights) = ([f64::from(width); SIDE], [0.0; SIDE]);
+    for end in 0..2 {
+        let ([x, y], radius) = (stroke.ends[end], stroke.radii[end]);
+        if y + radius > top && y - radius < top + 1.0 {
+            for line in 0..SIDE {
+                // Past the disc this is NaN, which is neither less nor greater than anything.
+                let rise = heights[line] - y;
+                let half = ((radius - rise) * (radius + rise)).sqrt();
+                lefts[line] = if x - half < lefts[line] { x - half } else { lefts[line] };
+                rights[line] = if x + half > rights[line] { x + half } else { rights[line] };
+            }
+        }
+    }
+    for [from, to] in sides.into_iter().flatten() {
+        let slope = (to[0] - from[0]) / (to[1] - from[1]);
+        for line in 0..SIDE {
+            let is_beside = (from[1] <= heights[line]) & (heights[line] <= to[1]);
+            let x = if is_beside { from[0] + (heights[line] - from[1]) * slope } else { f64::NAN };
+            lefts[line] = if x < lefts[line] { x } else { lefts[line] };
+            rights[line] = if x > rights[line] { x } else { rights[line] };
+        }
+    }
+    let mut spans = [[0; SIDE]; 2];
+    for line in 0..SIDE {
+        // Each line is shifted by its own fraction of a sample, so an upright edge has 256 steps.
+        let shift = ((line * 7 % SIDE) as f64 + 0.5) / SCALE - 0.5;
+        let left = if lefts[line] > 0.0 { lefts[line] } else { 0.0 };
+        let right = if rights[line] < f64::from(width) { rights[line] } else { f64::from(width) };
+        spans[0][line] = nearest(left * SCALE + shift);
+        spans[1][line] = nearest(right * SCALE + shift);
+    }
+    spans
 }

@@ -91,6 +91,11 @@ impl Skeleton for Branches {
         (branch.tip(), branch.length * self.reaches[branch.level as usize], branch.radius)
     }
 
+    /// Twigs thin out as they go, so little is lost even where they reach a few lengths further.
+    fn detail(&self, branch: &Branch, radius: f64) -> f64 {
+        (branch.length * self.tree.ratio).max(radius / 5.0)
+    }
+
     fn line(&self, branch: &Branch) -> Line {
         let radii = [branch.radius, branch.radius * self.tree.taper];
         let stroke = Stroke { ends: [branch.foot, branch.tip()], radii };

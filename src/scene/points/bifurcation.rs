@@ -50,7 +50,7 @@ impl BifurcationKeys {
         let framing = figure::framing(tables, 1.0)?;
         // The less of the population's range is in view, the more of the points miss it.
         let height = framing.spacing.map_or(1.0, |[_, y]| y.to_f64() * f64::from(tables.size[1]));
-        let samples = 64.0 * f64::from(tables.size[1]) / height.clamp(1.0 / 16.0, 1.0);
+        let samples = 40.0 * f64::from(tables.size[1]) / height.clamp(1.0 / 16.0, 1.0);
         let bifurcation = Bifurcation {
             warmup: self.warmup.within(0..=MAX_WARMUP, 4000)?,
             samples: self.samples.within(1..=MAX_SAMPLES, (samples as u32).min(MAX_SAMPLES))?,

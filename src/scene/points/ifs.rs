@@ -15,7 +15,7 @@ use crate::scene::parse::Key;
 const MAX_MAPS: usize = 256;
 const MAX_COEFFICIENT: f64 = 1e9;
 const MAX_POINTS: u64 = 1_000_000_000_000;
-const POINTS_A_PIXEL: u64 = 32;
+const POINTS_A_PIXEL: u64 = 20;
 
 const FERN: [[f64; 7]; 4] = [
     [0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
@@ -29,7 +29,7 @@ const IFS_COLORS: &[&str] = &["#2f6bff", "#a64dff", "#ff4f9a", "#ff9d3c", "#ffe9
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct FernKeys {
-    /// How many points are plotted. The default is 32 for each pixel.
+    /// How many points are plotted. The default is 20 for each pixel.
     points: Key<u64>,
     /// Picks the random numbers. The default is 0.
     seed: Key<u64>,
@@ -40,7 +40,7 @@ pub struct FernKeys {
 pub struct IfsKeys {
     /// Each is [a, b, c, d, e, f, weight]: x' = ax + by + e, y' = cx + dy + f. The weight is optional.
     maps: Key<Vec<Vec<f64>>>,
-    /// How many points are plotted. The default is 32 for each pixel.
+    /// How many points are plotted. The default is 20 for each pixel.
     points: Key<u64>,
     /// Picks the random numbers. The default is 0.
     seed: Key<u64>,

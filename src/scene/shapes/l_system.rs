@@ -64,6 +64,12 @@ pub struct LSystem {
     pub line_width: Option<f64>,
 }
 
+impl LSystem {
+    pub fn figure(&self) -> &Glyph {
+        &self.glyphs[self.glyphs.len() - 1]
+    }
+}
+
 impl LSystemKeys {
     pub fn resolve(&mut self, tables: &mut Tables) -> Result<Shapes> {
         let (grammar, text) = self.grammar()?;
@@ -72,7 +78,7 @@ impl LSystemKeys {
         let glyphs = turtle::glyphs(&grammar, angle, steps);
         let whole = &glyphs[glyphs.len() - 1];
         let (reach, levels) = (length(whole.center) + whole.radius, whole.nesting + 1);
-        if !(reach <= MAX_REACH && whole.length.is_finite() && whole.ends[1][0].is_finite()) {
+        if !(reach <= MAX_REACH && glyphs.iter().all(Glyph::is_finite)) {
             let error = Diagnostic::new(format!(
                 "`fractal.steps` is {steps}, at which `@` grows the figure past the limit of \
                  {MAX_REACH:e} steps across"

@@ -9,7 +9,7 @@ mod turtle;
 pub use self::l_system::{LSystem, LSystemKeys};
 pub use self::tiles::{Cantor, CantorKeys, LevelKeys};
 pub use self::tree::{Tree, TreeKeys};
-pub use self::turtle::{Glyph, Placed};
+pub use self::turtle::Placed;
 use super::Tables;
 use super::coloring::Mode;
 use super::figure::{self, Ink};
@@ -47,6 +47,11 @@ struct Defaults<'a> {
 }
 
 impl Shapes {
+    /// Whether it is an L-system that draws nothing.
+    pub fn is_empty(&self) -> bool {
+        matches!(&self.shape, Shape::LSystem(system) if system.figure().lines == 0)
+    }
+
     /// The shape lies within about `reach` of the origin.
     fn resolve(shape: Shape, reach: f64, defaults: Defaults, tables: &mut Tables) -> Result<Self> {
         // Shapes are always anti-aliased, but `--set output.supersample` must suit any batch.

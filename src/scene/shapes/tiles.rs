@@ -71,7 +71,7 @@ impl LevelKeys {
 
     pub fn sponge(&mut self, tables: &mut Tables) -> Result<Shapes> {
         let levels = self.levels.within(1..=MAX_LEVELS, 5)?;
-        let colors = &["#ffe9b8", "#f08a3c", "#c2364a", "#6e2a6e", "#3d2459"];
+        let colors = &["#a5e3ff", "#ffb23c", "#f0543c", "#24509e", "#1b3470"];
         // The holes of later levels are too small to show a colour.
         let defaults = Defaults { modes: &[Level, Solid], colors, levels: levels.min(6) };
         Shapes::resolve(Shape::Sponge { levels }, 1.0, defaults, tables)

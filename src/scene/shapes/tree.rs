@@ -26,13 +26,13 @@ pub struct TreeKeys {
     angle: Key<f64>,
     /// Each child's degrees anticlockwise from its parent, instead of `branches` and `angle`.
     angles: Key<Vec<f64>>,
-    /// A branch's length over its parent's. The default is 0.8 for two branches, and less for more.
+    /// A branch's length over its parent's. The default is 0.78 for two branches, and less for more.
     ratio: Key<f64>,
     /// The trunk's width at its foot, where its length is 1. The default is 0.16.
     width: Key<f64>,
-    /// A branch's width at its tip over that at its foot. The default is 0.88 times `ratio`.
+    /// A branch's width at its tip over that at its foot. The default is 0.92 times `ratio`.
     taper: Key<f64>,
-    /// How much angles and lengths vary at random, from 0 to 1. The default is 0.5.
+    /// How much angles and lengths vary at random, from 0 to 1. The default is 0.3.
     jitter: Key<f64>,
     /// Picks the random numbers. The default is 0.
     seed: Key<u64>,
@@ -57,14 +57,14 @@ impl TreeKeys {
         // By default, any tree has about as many twigs, and they cover about as much.
         let branches = turns.len().max(2) as u32;
         let levels = self.levels.within(1..=MAX_LEVELS, 1 + 10_000_u32.ilog(branches))?;
-        let ratio = self.ratio.within(0.0..=1.0, 0.8 * (2.0 / f64::from(branches)).sqrt())?;
+        let ratio = self.ratio.within(0.0..=1.0, 0.78 * (2.0 / f64::from(branches)).sqrt())?;
         let tree = Tree {
             levels,
             turns,
             ratio,
             width: self.width.within(0.0..=10.0, 0.16)?,
-            taper: self.taper.within(0.0..=1.0, 0.88 * ratio)?,
-            jitter: self.jitter.within(0.0..=1.0, 0.5)?,
+            taper: self.taper.within(0.0..=1.0, 0.92 * ratio)?,
+            jitter: self.jitter.within(0.0..=1.0, 0.3)?,
             seed: self.seed.or(0),
         };
         let defaults =
@@ -128,7 +128,7 @@ impl Tree {
                 ));
                 let hint = format!("use {} levels, fewer branches, or a lower `ratio`", level - 1);
                 return Err(error.about("fractal.levels").with_hint(hint));
-            } else if reach < 2.0 * pixel {
+            } else if reach < 4.0 * pixel && branch < pixel {
                 break;
             }
             count *= self.turns.len() as f64;

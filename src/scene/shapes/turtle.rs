@@ -27,6 +27,14 @@ pub struct Glyph {
     pub nesting: u32,
 }
 
+impl Glyph {
+    /// Whether no number in it has overflowed.
+    pub fn is_finite(&self) -> bool {
+        let origins = self.parts.iter().flat_map(|part| part.frame.origin);
+        origins.chain([self.length, self.radius]).all(f64::is_finite)
+    }
+}
+
 /// One glyph inside another.
 #[derive(Clone, Copy, Debug)]
 pub struct Placed {
