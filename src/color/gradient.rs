@@ -108,9 +108,10 @@ impl Ramp {
     /// The colour at a position that is already within `0..=1`.
     #[inline(always)]
     pub fn at(&self, position: f64) -> Rgba {
-        let scaled = position * self.steps;
-        let index = (scaled as u32 as usize).min(self.colors.len() - 2);
-        self.colors[index].mix(self.colors[index + 1], (scaled - index as u32 as f64) as f32)
+        // Adding 2^36 leaves the step in the low bits, with 16 bits of fraction.
+        let fixed = (position * self.steps + (1_u64 << 36) as f64).to_bits() as u32;
+        let index = (fixed as usize >> 16).min(self.colors.len() - 2);
+        self.colors[index].mix(self.colors[index + 1], f32::from(fixed as u16) / 65536.0)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::simd::{Lanes, Task};
 pub struct Quantize<'a> {
     pub canvas: &'a Canvas,
     pub row: u32,
-    pub pixels: &'a [Rgba],
+    pub pixels: &'a mut [Rgba],
     pub bytes: &'a mut [u8],
 }
 
@@ -22,54 +22,48 @@ impl Task for Quantize<'_> {
     fn run<L: Lanes, const K: usize>(self) {
         let Self { canvas, row, pixels, bytes } = self;
         let full = if canvas.depth == 8 { 255.0 } else { 65535.0 };
-        let mut bias = [0.0; BLOCK];
+        let mut bias = [[0.0; 4]; BLOCK];
         if canvas.dither {
-            bias = std::array::from_fn(|column| threshold(column as u32, row));
+            bias = std::array::from_fn(|column| [threshold(column as u32, row); 4]);
         }
+        if canvas.background != Rgba::TRANSPARENT {
+            pixels.iter_mut().for_each(|pixel| *pixel = pixel.over(canvas.background));
+        }
+        let (mut light, mut levels) = ([[0.0; 4]; BLOCK], [[0; 4]; BLOCK]);
         for (pixels, bytes) in
             pixels.chunks(BLOCK).zip(bytes.chunks_mut(BLOCK * canvas.pixel_bytes()))
         {
-            let mut planes = [[0.0; BLOCK]; 4];
-            for (index, pixel) in pixels.iter().enumerate() {
-                for (plane, channel) in planes.iter_mut().zip(pixel.0) {
-                    plane[index] = channel;
-                }
+            for (light, pixel) in light.iter_mut().zip(pixels) {
+                *light = if canvas.has_alpha {
+                    pixel.0.map(|channel| channel / pixel.alpha())
+                } else {
+                    pixel.0
+                };
             }
-            let mut levels = [[0; BLOCK]; 4];
-            for channel in 0..3 {
-                let below = canvas.background.0;
-                for i in 0..BLOCK {
-                    let mut light = planes[channel][i] + below[channel] * (1.0 - planes[3][i]);
-                    if canvas.has_alpha {
-                        light /= planes[3][i] + below[3] * (1.0 - planes[3][i]);
-                    }
-                    levels[channel][i] = nearest(to_srgb(unit(light)) * full + bias[i]);
-                }
+            let (light, all_bias) = (light.as_flattened(), bias.as_flattened());
+            for (index, level) in levels.as_flattened_mut().iter_mut().enumerate() {
+                *level = nearest(to_srgb(unit(light[index])) * full + all_bias[index]);
             }
             if canvas.has_alpha {
-                for i in 0..BLOCK {
-                    let alpha = planes[3][i] + canvas.background.alpha() * (1.0 - planes[3][i]);
-                    levels[3][i] = nearest(unit(alpha) * full + bias[i]);
+                for ((levels, pixel), bias) in levels.iter_mut().zip(pixels).zip(&bias) {
+                    levels[3] = nearest(unit(pixel.alpha()) * full + bias[3]);
                 }
             }
             match (canvas.depth, canvas.has_alpha) {
-                (8, false) => interleave::<3, 1>(&levels, bytes),
-                (8, true) => interleave::<4, 1>(&levels, bytes),
-                (_, false) => interleave::<6, 2>(&levels, bytes),
-                (_, true) => interleave::<8, 2>(&levels, bytes),
+                (8, false) => pack::<3, 1>(&levels, bytes),
+                (8, true) => pack::<4, 1>(&levels, bytes),
+                (_, false) => pack::<6, 2>(&levels, bytes),
+                (_, true) => pack::<8, 2>(&levels, bytes),
             }
         }
     }
 }
 
 #[inline(always)]
-fn interleave<const PIXEL: usize, const CHANNEL: usize>(
-    levels: &[[u16; BLOCK]; 4],
-    bytes: &mut [u8],
-) {
-    for (index, pixel) in bytes.as_chunks_mut::<PIXEL>().0.iter_mut().take(BLOCK).enumerate() {
-        for (channel, plane) in pixel.as_chunks_mut::<CHANNEL>().0.iter_mut().zip(levels) {
-            channel.copy_from_slice(&plane[index].to_be_bytes()[2 - CHANNEL..]);
+fn pack<const PIXEL: usize, const CHANNEL: usize>(levels: &[[u16; 4]; BLOCK], bytes: &mut [u8]) {
+    for (pixel, levels) in bytes.as_chunks_mut::<PIXEL>().0.iter_mut().zip(levels) {
+        for (channel, level) in pixel.as_chunks_mut::<CHANNEL>().0.iter_mut().zip(levels) {
+            channel.copy_from_slice(&level.to_be_bytes()[2 - CHANNEL..]);
         }
     }
 }

@@ -79,6 +79,8 @@ pub enum Scale {
     Linear,
     /// Pass k ends at k * k periods.
     Sqrt,
+    /// Halfway between linear and sqrt: passes lengthen towards twice the first.
+    Balanced,
     /// Each pass is twice as long as the one before.
     Log,
 }

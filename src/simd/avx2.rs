@@ -19,12 +19,16 @@ pub fn detect() -> Option<Detected> {
 
 impl Detected {
     pub fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2,popcnt")]
-        fn enabled<T: Task>(task: T) -> T::Output {
-            task.run::<Vector, 4>()
-        }
-        unsafe { enabled(task) }
+        Vector::isolate(
+            #[inline(always)]
+            || task.run::<Vector, 4>(),
+        )
     }
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+fn enabled<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +65,12 @@ impl Lanes for Vector {
     const WIDTH: usize = 4;
     type Mask = Self;
 
+    // The compiler ignores `inline(never)` on a function with target features, so it goes here.
+    #[inline(never)]
+    fn isolate<T>(work: impl FnOnce() -> T) -> T {
+        unsafe { enabled(work) }
+    }
+
     methods! {
         fn splat(value: f64) -> Self { Self(_mm256_set1_pd(value)) }
         fn load(from: &[f64]) -> Self { Self(_mm256_loadu_pd(from[..4].as_ptr())) }
@@ -71,6 +81,7 @@ impl Lanes for Vector {
         fn select(mask: Self, yes: Self, no: Self) -> Self {
             Self(_mm256_blendv_pd(no.0, yes.0, mask.0))
         }
+        fn one_where(mask: Self) -> Self { Self(_mm256_and_pd(mask.0, _mm256_set1_pd(1.0))) }
         fn bits(mask: Self) -> u32 { _mm256_movemask_pd(mask.0) as u32 }
         fn and_bits(self, other: Self) -> Self { Self(_mm256_and_pd(self.0, other.0)) }
         fn xor_bits(self, other: Self) -> Self { Self(_mm256_xor_pd(self.0, other.0)) }

@@ -20,12 +20,16 @@ pub fn detect() -> Option<Detected> {
 
 impl Detected {
     pub fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx512f,avx512dq")]
-        fn enabled<T: Task>(task: T) -> T::Output {
-            task.run::<Vector, 4>()
-        }
-        unsafe { enabled(task) }
+        Vector::isolate(
+            #[inline(always)]
+            || task.run::<Vector, 4>(),
+        )
     }
+}
+
+#[target_feature(enable = "avx512f,avx512dq")]
+fn enabled<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +40,12 @@ operators!(Vector: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_
 impl Lanes for Vector {
     const WIDTH: usize = 8;
     type Mask = __mmask8;
+
+    // The compiler ignores `inline(never)` on a function with target features, so it goes here.
+    #[inline(never)]
+    fn isolate<T>(work: impl FnOnce() -> T) -> T {
+        unsafe { enabled(work) }
+    }
 
     methods! {
         fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }

@@ -32,6 +32,26 @@ pub trait Lanes:
     /// Shifts each lane's bits right by 52, which moves its exponent into the lowest.
     fn shift_down(self) -> Self;
 
+    #[inline(always)]
+    fn always() -> Self::Mask {
+        Self::splat(0.0).le(Self::splat(0.0))
+    }
+
+    /// 1 in the mask's lanes, and 0 in the others.
+    #[inline(always)]
+    fn one_where(mask: Self::Mask) -> Self {
+        Self::select(mask, Self::splat(1.0), Self::splat(0.0))
+    }
+
+    #[inline(always)]
+    fn bits_of_each<const K: usize>(masks: [Self::Mask; K]) -> [u32; K] {
+        let mut bits = [0; K];
+        for (bits, mask) in bits.iter_mut().zip(masks) {
+            *bits = Self::bits(mask);
+        }
+        bits
+    }
+
     /// Gives `other` if either is NaN.
     #[inline(always)]
     fn lesser(self, other: Self) -> Self {
@@ -55,6 +75,13 @@ pub trait Lanes:
             to[filled] = value;
             filled += (bits >> lane & 1) as usize;
         }
+    }
+
+    /// Compiles a hot loop as a function of its own, which has all the registers to itself.
+    /// The closure must be `#[inline(always)]`.
+    #[inline(never)]
+    fn isolate<T>(work: impl FnOnce() -> T) -> T {
+        work()
     }
 
     /// Hides a constant from the optimiser, so that it keeps the operation that was written.

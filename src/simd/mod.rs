@@ -2,8 +2,7 @@
 //!
 //! Every operation is exactly rounded, so each lane gets the bits that plain `f64` would. Code
 //! that is generic over [`Lanes`] must be `#[inline(always)]` all the way down from
-//! [`Task::run`], and must not put lane arithmetic in a closure: only then is it compiled with the
-//! back end's instructions.
+//! [`Task::run`], closures too: only then is it compiled with the back end's instructions.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -51,6 +51,11 @@ impl Lanes for f64x4 {
     }
 
     #[inline(always)]
+    fn one_where(mask: Self) -> Self {
+        mask & Self::ONE
+    }
+
+    #[inline(always)]
     fn bits(mask: Self) -> u32 {
         mask.to_bitmask()
     }

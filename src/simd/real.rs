@@ -118,8 +118,14 @@ impl<L: Lanes> Add for Wide<L> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let exponent = self.exponent.greater(other.exponent);
-        Self::new(self.scaled_to(exponent) + other.scaled_to(exponent), exponent)
+        // Inlined, the wide sums and products would double the time that the crate takes to build.
+        L::isolate(
+            #[inline(always)]
+            move || {
+                let exponent = self.exponent.greater(other.exponent);
+                Self::new(self.scaled_to(exponent) + other.scaled_to(exponent), exponent)
+            },
+        )
     }
 }
 
@@ -137,7 +143,10 @@ impl<L: Lanes> Mul for Wide<L> {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+        L::isolate(
+            #[inline(always)]
+            move || Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent),
+        )
     }
 }
 

@@ -147,3 +147,23 @@ impl Random {
         text.into_iter().collect()
     }
 }
+
+/// The files under a folder of the checkout that have this extension, sorted.
+pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let root = glob::Pattern::escape(in_project(folder).to_str().unwrap());
+    let files: Vec<_> = glob::glob(&format!("{root}/**/*.{extension}")).unwrap().flatten().collect();
+    assert!(!files.is_empty(), "nothing in {folder}");
+    files
+}
+
+/// This CPU's back ends, by name.
+pub fn back_ends() -> Vec<&'static str> {
+    fracscene::internal::Simd::available().into_iter().map(|(name, _)| name).collect()
+}
+
+/// The count at each pixel, from `--counts`.
+pub fn counts(toml: &str, flags: &str) -> Vec<i64> {
+    let folder = Folder::new();
+    folder.write("a.toml", toml).ok(&format!("render a.toml --counts {flags}"));
+    folder.read("renders/a.npy")[128..].as_chunks().0.iter().map(|bytes| i64::from_le_bytes(*bytes)).collect()
+}

@@ -1,5 +1,10 @@
 //! Tests through the public library and the real binary. They are one program, to link once.
 
+mod commands;
 mod common;
+mod docs;
+mod escape;
 mod figures;
 mod imports;
+mod loading;
+mod same_bytes;

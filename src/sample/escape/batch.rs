@@ -29,6 +29,13 @@ impl Columns {
         &self.values[column * STRIDE..][..self.len]
     }
 
+    /// Adds rows, and gives their part of two neighbouring columns.
+    pub fn grow(&mut self, first: usize, rows: usize) -> [&mut [f64]; 2] {
+        let (one, other) = self.values[first * STRIDE + self.len..].split_at_mut(STRIDE);
+        self.len += rows;
+        [&mut one[..rows], &mut other[..rows]]
+    }
+
     #[inline(always)]
     pub fn get<L: Lanes>(&self, column: usize, row: usize) -> L {
         L::load(&self.values[column * STRIDE + row..])
@@ -71,6 +78,12 @@ impl Columns {
         for (index, value) in values.into_iter().enumerate() {
             value.store_packed(bits, &mut to[index * STRIDE..]);
         }
+    }
+
+    /// The lanes of the vector at `row` that are within the table's length.
+    #[inline(always)]
+    pub fn within<L: Lanes>(&self, row: usize) -> L::Mask {
+        row_numbers::<L>(row).lt(L::splat(self.len as u32 as f64))
     }
 
     /// A bit for each lane of the vector at `row` that is within the table's length.

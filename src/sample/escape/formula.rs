@@ -80,14 +80,14 @@ pub trait Formula: Copy {
             _ => self.mirror(base, delta),
         };
         let (base, z) = (self.mirror(base, base), self.mirror(z, z));
-        // The same squaring as `raise`, on the powers of `base` and `z` and their difference.
-        let (mut low, mut high, mut difference) = (base, z, delta);
+        // The same squaring as `raise`, on the power of `base` and on what `delta` adds to it.
+        let (mut raised, mut difference) = (base, delta);
         for bit in (0..self.power().ilog2()).rev() {
-            difference = multiply(add(low, high), difference);
-            (low, high) = (square(low), square(high));
+            difference = multiply(add(add(raised, raised), difference), difference);
+            raised = square(raised);
             if self.power() >> bit & 1 == 1 {
-                difference = add(multiply(difference, z), multiply(low, delta));
-                (low, high) = (multiply(low, base), multiply(high, z));
+                difference = add(multiply(difference, z), multiply(raised, delta));
+                raised = multiply(raised, base);
             }
         }
         difference
@@ -120,6 +120,18 @@ impl Formula for General {
     #[inline(always)]
     fn power(self) -> u32 {
         self.power
+    }
+
+    /// With masks in place of branches, so that the compiler makes one copy of each loop.
+    #[inline(always)]
+    fn mirror<R: Real>(self, z: Complex<R>, v: Complex<R>) -> Complex<R> {
+        let sign_if = |fold| f64::from_bits(u64::from(self.fold == fold) << 63);
+        let (absolute, conjugate) =
+            (Lanes::splat(sign_if(Fold::Absolute)), Lanes::splat(sign_if(Fold::Conjugate)));
+        [
+            v[0].times_sign(z[0].signs().and_bits(absolute)),
+            v[1].times_sign(z[1].signs().and_bits(absolute).xor_bits(conjugate)),
+        ]
     }
 }
 

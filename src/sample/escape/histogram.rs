@@ -1,7 +1,7 @@
 //! The first pass of histogram colouring. Its grid is fixed, so its memory is too, and a larger
 //! print gets the same colours.
 
-use super::sampler::{Sampler, Setup};
+use super::sampler::{Line, Sampler, Setup};
 use crate::diagnostic::Result;
 use crate::sample::Context;
 use crate::scene::escape::Escape;
@@ -17,11 +17,10 @@ pub fn survey(scene: &Escape, context: &Context) -> Result<Vec<f64>> {
 
 pub(super) fn survey_with(setup: &Setup, scene: &Escape, context: &Context) -> Result<Vec<f64>> {
     let [width, height] = scene.viewport.size.map(|side| f64::from(side) / f64::from(GRID));
-    let point = |index: u32| {
-        [(f64::from(index % GRID) + 0.5) * width, (f64::from(index / GRID) + 0.5) * height]
-    };
+    let line =
+        |row| Line { down: (f64::from(row) + 0.5) * height, step: width, numbers: 0..GRID, tag: 0 };
     let mut counts = Vec::new();
-    Sampler::new(setup).sample(setup, (0..GRID * GRID).map(point), context, |batch| {
+    Sampler::new(setup).sample(setup, (0..GRID).map(line), context, |_, batch| {
         let pairs = batch.counts.iter().zip(batch.smooth_counts);
         counts.extend(pairs.filter(|(count, _)| **count >= 0.0).map(|(_, smooth)| *smooth));
     })?;

@@ -14,7 +14,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use self::deep::OrbitCache;
-use self::sampler::{Sampler, Setup};
+use self::sampler::{Line, Sampled, Sampler, Setup};
 use super::{Context, Source};
 use crate::color::Rgba;
 use crate::diagnostic::{Diagnostic, Result};
@@ -25,6 +25,9 @@ use crate::sync::lock;
 /// How far apart two neighbours are in any channel, on a scale near that of sRGB, before adaptive
 /// sampling refines both.
 const ROUGH: f32 = 0.02;
+
+/// Some neighbouring pixels: their row and their columns.
+type Span = (u32, Range<u32>);
 
 pub struct EscapeSource {
     scene: Escape,
@@ -52,15 +55,27 @@ impl EscapeSource {
         })
     }
 
+    /// Samples a `side` x `side` grid in each pixel of the spans. A line's tag is its row.
     fn sample(
         &self,
-        points: impl Iterator<Item = [f64; 2]>,
+        side: u32,
+        spans: impl Iterator<Item = Span>,
         context: &Context,
-        take: impl FnMut(sampler::Sampled),
+        take: impl FnMut(&Line, Sampled),
     ) -> Result<()> {
+        let step = 1.0 / f64::from(side);
+        let lines = spans.flat_map(|(row, columns)| {
+            let numbers = columns.start * side..columns.end * side;
+            (0..side).map(move |line| Line {
+                down: f64::from(row) + (f64::from(line) + 0.5) * step,
+                step,
+                numbers: numbers.clone(),
+                tag: row as usize,
+            })
+        });
         let idle = lock(&self.idle).pop();
         let mut sampler = idle.unwrap_or_else(|| Sampler::new(&self.setup));
-        sampler.sample(&self.setup, points, context, take)?;
+        sampler.sample(&self.setup, lines, context, take)?;
         lock(&self.idle).push(sampler);
         Ok(())
     }
@@ -69,45 +84,36 @@ impl EscapeSource {
         self.scene.viewport.size[0]
     }
 
-    fn pixels(&self, rows: Range<u32>) -> impl Iterator<Item = [u32; 2]> + Clone + use<> {
-        let width = self.width();
-        rows.flat_map(move |row| (0..width).map(move |column| [column, row]))
+    fn whole(&self, rows: Range<u32>) -> impl Iterator<Item = Span> {
+        rows.map(|row| (row, 0..self.width()))
     }
 
-    /// Averages a `side` x `side` grid in each pixel, and says whether any sample escaped.
-    fn average<'a>(
+    /// Averages the spans into `pixels`, which start at row `top` and are transparent there.
+    /// Says whether any sample escaped.
+    fn average(
         &self,
         side: u32,
-        pixels: impl Iterator<Item = [u32; 2]>,
-        mut colors: impl Iterator<Item = &'a mut Rgba>,
+        spans: impl Iterator<Item = Span>,
+        top: u32,
+        pixels: &mut [Rgba],
         context: &Context,
     ) -> Result<bool> {
-        let mut any_escaped = false;
-        if side == 1 {
-            self.sample(pixels.map(center), context, |batch| {
-                any_escaped = any_escaped || batch.counts.iter().any(|count| *count >= 0.0);
-                batch.colors.iter().zip(&mut colors).for_each(|(from, to)| *to = *from);
-            })?;
-            return Ok(any_escaped);
-        }
-        let place = |index: u32| (f64::from(index) + 0.5) / f64::from(side);
-        let grid: Vec<_> =
-            (0..side * side).map(|index| [place(index % side), place(index / side)]).collect();
-        let points = pixels.flat_map(|[column, row]| {
-            grid.iter().map(move |[x, y]| [f64::from(column) + x, f64::from(row) + y])
-        });
-        let (mut sum, mut summed) = (Rgba::TRANSPARENT, 0);
-        self.sample(points, context, |batch| {
-            any_escaped = any_escaped || batch.counts.iter().any(|count| *count >= 0.0);
-            for color in batch.colors {
-                (sum, summed) = (sum + *color, summed + 1);
-                if summed == grid.len() {
-                    colors
-                        .next()
-                        .into_iter()
-                        .for_each(|color| *color = sum * (1.0 / summed as f32));
-                    (sum, summed) = (Rgba::TRANSPARENT, 0);
-                }
+        let (mut any_escaped, weight) = (false, 1.0 / (side * side) as f32);
+        self.sample(side, spans, context, |line, sampled| {
+            any_escaped = any_escaped || sampled.counts.iter().any(|count| *count >= 0.0);
+            let pixels = &mut pixels[(line.tag - top as usize) * self.width() as usize
+                + (line.numbers.start / side) as usize..];
+            if side == 1 {
+                return pixels[..sampled.colors.len()].copy_from_slice(sampled.colors);
+            }
+            // A batch may have ended in the middle of a pixel.
+            let (first, rest) = sampled
+                .colors
+                .split_at(sampled.colors.len().min((side - line.numbers.start % side) as usize));
+            for (pixel, colors) in
+                pixels.iter_mut().zip([first].into_iter().chain(rest.chunks(side as usize)))
+            {
+                *pixel = colors.iter().fold(*pixel, |sum, color| sum + *color * weight);
             }
         })?;
         Ok(any_escaped)
@@ -119,7 +125,8 @@ impl EscapeSource {
         let around = rows.start.saturating_sub(1)..(rows.end + 1).min(self.scene.viewport.size[1]);
         let width = self.width() as usize;
         let mut centers = vec![Rgba::TRANSPARENT; around.len() * width];
-        let escaped = self.average(1, self.pixels(around.clone()), centers.iter_mut(), context)?;
+        let escaped =
+            self.average(1, self.whole(around.clone()), around.start, &mut centers, context)?;
         let first = (rows.start - around.start) as usize * width;
         pixels.copy_from_slice(&centers[first..][..pixels.len()]);
 
@@ -138,17 +145,22 @@ impl EscapeSource {
                 }
             }
         }
-        let rough = &rough[first..];
-        let places =
-            self.pixels(rows).zip(rough).filter_map(|(place, rough)| rough.then_some(place));
-        let colors =
-            pixels.iter_mut().zip(rough).filter_map(|(color, rough)| rough.then_some(color));
-        Ok(self.average(self.scene.supersample, places, colors, context)? | escaped)
+        let mut spans = Vec::new();
+        for ((row, rough), pixels) in
+            rows.clone().zip(rough[first..].chunks(width)).zip(pixels.chunks_mut(width))
+        {
+            let mut columns = 0..0;
+            for run in rough.chunk_by(|a, b| a == b) {
+                columns = columns.end..columns.end + run.len();
+                if run[0] {
+                    pixels[columns.clone()].fill(Rgba::TRANSPARENT);
+                    spans.push((row, columns.start as u32..columns.end as u32));
+                }
+            }
+        }
+        Ok(self.average(self.scene.supersample, spans.into_iter(), rows.start, pixels, context)?
+            | escaped)
     }
-}
-
-fn center([column, row]: [u32; 2]) -> [f64; 2] {
-    [f64::from(column) + 0.5, f64::from(row) + 0.5]
 }
 
 impl Source for EscapeSource {
@@ -156,7 +168,7 @@ impl Source for EscapeSource {
         let side = self.scene.supersample;
         let any_escaped = match self.scene.adaptive && side > 1 {
             true => self.adapt(rows.clone(), pixels, context)?,
-            false => self.average(side, self.pixels(rows.clone()), pixels.iter_mut(), context)?,
+            false => self.average(side, self.whole(rows.clone()), rows.start, pixels, context)?,
         };
         if !any_escaped {
             self.rows_inside.fetch_add(rows.end - rows.start, Ordering::Relaxed);
@@ -170,7 +182,7 @@ impl Source for EscapeSource {
 
     fn counts(&self, rows: Range<u32>, context: &Context) -> Result<Option<Vec<i64>>> {
         let mut counts = Vec::new();
-        self.sample(self.pixels(rows).map(center), context, |batch| {
+        self.sample(1, self.whole(rows), context, |_, batch| {
             counts.extend(batch.counts.iter().map(|count| *count as i64));
         })?;
         Ok(Some(counts))

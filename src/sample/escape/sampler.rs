@@ -1,6 +1,8 @@
 //! Takes points of the image to counts and colours, a batch at a time, with the kernel, formula
 //! and state that the scene needs.
 
+use std::ops::Range;
+
 use super::batch::{self, BATCH, Columns, sample};
 use super::deep::{self, Deep};
 use super::direct::{self, Direct};
@@ -56,7 +58,17 @@ pub struct Sampler {
     deep: deep::Scratch,
 }
 
-/// What a batch of points gave, in their order.
+/// Samples along a level line of the image. Number `k` is at `(k + 0.5) * step` across.
+#[derive(Clone)]
+pub struct Line {
+    pub down: f64,
+    pub step: f64,
+    pub numbers: Range<u32>,
+    /// The caller's own.
+    pub tag: usize,
+}
+
+/// What the samples of a line gave, in their order.
 pub struct Sampled<'a> {
     pub counts: &'a [f64],
     /// Meaningless where the count is that of the inside.
@@ -75,33 +87,46 @@ impl Sampler {
         }
     }
 
-    /// Samples points in image coordinates, and hands on each batch as it is done.
+    /// Samples the lines, and hands each on in order, perhaps in several pieces.
     pub fn sample(
         &mut self,
         setup: &Setup,
-        mut points: impl Iterator<Item = [f64; 2]>,
+        mut lines: impl Iterator<Item = Line>,
         context: &Context,
-        mut take: impl FnMut(Sampled),
+        mut take: impl FnMut(&Line, Sampled),
     ) -> Result<()> {
+        let (mut pieces, mut rest) = (Vec::new(), None);
         loop {
             self.samples.len = 0;
-            points.by_ref().take(BATCH).for_each(|point| {
-                self.samples.set_many(
-                    sample::OFFSET,
-                    self.samples.len,
-                    setup.projection.to_offset(point),
-                );
-                self.samples.len += 1;
-            });
+            while self.samples.len < BATCH
+                && let Some(mut line) = rest.take().or_else(|| lines.next())
+            {
+                let end =
+                    line.numbers.end.min(line.numbers.start + (BATCH - self.samples.len) as u32);
+                rest = (end < line.numbers.end)
+                    .then(|| Line { numbers: end..line.numbers.end, ..line });
+                line.numbers.end = end;
+                let [xs, ys] = self.samples.grow(sample::OFFSET, line.numbers.len());
+                for ((x, y), number) in
+                    xs.iter_mut().zip(ys).zip(line.numbers.start as i32..end as i32)
+                {
+                    [*x, *y] = setup
+                        .projection
+                        .to_offset([(f64::from(number) + 0.5) * line.step, line.down]);
+                }
+                pieces.push(line);
+            }
             if self.samples.len == 0 {
                 return Ok(());
             }
             self.run(setup, context)?;
-            take(Sampled {
-                counts: self.samples.column(sample::COUNT),
-                smooth_counts: self.tones.column(shade::SMOOTH),
-                colors: &self.colors[..self.samples.len],
-            });
+            let mut rows = 0..0;
+            for line in pieces.drain(..) {
+                rows = rows.end..rows.end + line.numbers.len();
+                let counts = &self.samples.column(sample::COUNT)[rows.clone()];
+                let smooth_counts = &self.tones.column(shade::SMOOTH)[rows.clone()];
+                take(&line, Sampled { counts, smooth_counts, colors: &self.colors[rows.clone()] });
+            }
         }
     }
 

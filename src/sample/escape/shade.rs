@@ -18,7 +18,10 @@ const BARE: usize = 2;
 /// What the light multiplies the colour by, and the white that it adds.
 const DIFFUSE: usize = 3;
 const SHINE: usize = 4;
-pub const TONES: usize = 5;
+/// Working values: log2 of the final |z|^2, and the log2 of that.
+const LOG: usize = 5;
+const LEVEL: usize = 6;
+pub const TONES: usize = 7;
 
 /// An orbit past a small escape radius may take a while to reach the horizon, or never.
 const MOST_EXTRA_STEPS: usize = 64;
@@ -58,83 +61,112 @@ impl Shader {
         }
     }
 
-    /// Works out the tones of every sample.
+    /// Works out the tones of every sample. Each stage is a short loop of its own, so that the
+    /// CPU overlaps the long chains of several vectors.
     #[inline(always)]
     pub fn measure<L: Lanes, const N: usize>(
         &self,
         formula: impl Formula,
-        samples: &Columns,
+        samples: &mut Columns,
         tones: &mut Columns,
     ) {
         tones.len = samples.len;
-        let (zero, one) = (L::splat(0.0), L::splat(1.0));
-        for row in (0..samples.len).step_by(L::WIDTH) {
-            let count: L = samples.get(sample::COUNT, row);
-            let escaped = zero.le(count);
-            if L::bits(escaped) == 0 && !self.tracker.has_nearest {
-                continue;
-            }
-            let last: [L; N] = samples.get_many(sample::STATE, row);
-            // Past the horizon, each step raises |z| to the power. So the double logarithm of |z|
-            // measures the fraction of a step, with no seam where the count changes.
-            let c = samples.get_many(sample::C, row);
-            let (mut state, mut steps) = (last, (count - one).greater(zero));
-            for _ in 0..MOST_EXTRA_STEPS {
-                let is_near = escaped & norm(pair(&state, 0)).le(L::splat(self.tracker.horizon));
-                if L::bits(is_near) == 0 {
-                    break;
-                }
-                let next = self.tracker.step(formula, state, c);
-                for (field, next) in state.iter_mut().zip(next) {
-                    *field = L::select(is_near, next, *field);
-                }
-                steps = steps + L::select(is_near, one, zero);
-            }
-            let squared = norm(pair(&state, 0)).greater(L::splat(self.tracker.horizon));
-            let log = math::log2(squared);
-            let level = math::log2(log);
-            let smooth =
-                (steps + one) - (level - L::splat(self.radius_level)) * L::splat(self.per_step);
-            tones.set(SMOOTH, row, smooth);
-
-            let mut value = if self.coloring.measure == Measure::Bands { count } else { smooth };
+        let rows = (0..samples.len).step_by(L::WIDTH);
+        for row in rows.clone() {
+            let (steps, squared) = self.to_horizon::<L, N>(formula, samples, row);
+            tones.set(SMOOTH, row, steps);
+            tones.set(LOG, row, squared);
+        }
+        for row in rows.clone() {
+            tones.set(LOG, row, math::log2::<L>(tones.get(LOG, row)));
+        }
+        // Past the horizon, each step raises |z| to the power. So the double logarithm of |z|
+        // measures the fraction of a step, with no seam where the count changes.
+        for row in rows.clone() {
+            let level = math::log2::<L>(tones.get(LOG, row));
+            let fraction =
+                L::splat(1.0) - (level - L::splat(self.radius_level)) * L::splat(self.per_step);
+            tones.set(SMOOTH, row, tones.get::<L>(SMOOTH, row) + fraction);
+            tones.set(LEVEL, row, level);
+        }
+        for row in rows {
+            let (count, state) = (
+                samples.get::<L>(sample::COUNT, row),
+                samples.get_many::<L, N>(sample::STATE, row),
+            );
+            let mut value = match self.coloring.measure {
+                Measure::Bands => count,
+                Measure::Histogram { .. } => self.equalize(tones.get(SMOOTH, row)),
+                _ => tones.get(SMOOTH, row),
+            };
             if N >= SLOPED && self.tracker.has_derivative {
-                let slope = gradient(&state, squared);
-                let steepness = norm(slope).sqrt();
-                if let Measure::Distance { thickness } = self.coloring.measure {
-                    // ln|z| over its gradient estimates the distance. Overflow means very near.
-                    let distance = log * L::splat(0.5 * std::f64::consts::LN_2) / steepness;
-                    value = math::clamp(distance * L::splat(1.0 / thickness), 0.0, 1e30);
-                    let near = value.lesser(one);
-                    tones.set(BARE, row, near * near);
-                }
-                if let Some(light) = self.light {
-                    tones.set_many(
-                        DIFFUSE,
-                        row,
-                        illuminate(light, [slope[0] / steepness, slope[1] / steepness]),
-                    );
-                }
+                value = self.relief(&state, tones, row).unwrap_or(value);
             }
             if N == FULL {
-                let overshoot = math::clamp(
-                    (level - L::splat(self.horizon_level)) * L::splat(self.per_step),
-                    0.0,
-                    1.0,
-                );
-                value = self.marked(&state, overshoot).unwrap_or(value);
-            }
-            if matches!(self.coloring.measure, Measure::Histogram { .. }) {
-                value = self.equalize(smooth);
+                let overshoot = (tones.get::<L>(LEVEL, row) - L::splat(self.horizon_level))
+                    * L::splat(self.per_step);
+                value = self.marked(&state, math::clamp(overshoot, 0.0, 1.0)).unwrap_or(value);
             }
             let mut position = self.spread(value);
             if N == FULL && self.tracker.has_nearest {
                 // One pass through the palette for each factor of 16 in the nearest approach.
-                let depth = math::log2(last[NEAREST]) * L::splat(-0.125);
-                position = L::select(escaped, position, depth);
+                let depth = math::log2(state[NEAREST]) * L::splat(-0.125);
+                position = L::select(L::splat(0.0).le(count), position, depth);
             }
             tones.set(POSITION, row, self.wrap(position + L::splat(self.coloring.spread.offset)));
         }
+    }
+
+    /// Takes the orbits that escape on past the horizon. Gives their steps, and their |z|^2.
+    #[inline(always)]
+    fn to_horizon<L: Lanes, const N: usize>(
+        &self,
+        formula: impl Formula,
+        samples: &mut Columns,
+        row: usize,
+    ) -> (L, L) {
+        let (zero, one, horizon) = (L::splat(0.0), L::splat(1.0), L::splat(self.tracker.horizon));
+        let (count, c): (L, _) =
+            (samples.get(sample::COUNT, row), samples.get_many(sample::C, row));
+        let mut state: [L; N] = samples.get_many(sample::STATE, row);
+        let (mut steps, mut squared) = ((count - one).greater(zero), norm(pair(&state, 0)));
+        for _ in 0..MOST_EXTRA_STEPS {
+            let is_near = zero.le(count) & squared.le(horizon);
+            if L::bits(is_near) == 0 {
+                break;
+            }
+            let next = self.tracker.step(formula, state, c);
+            for (field, next) in state.iter_mut().zip(next) {
+                *field = L::select(is_near, next, *field);
+            }
+            (steps, squared) = (steps + L::one_where(is_near), norm(pair(&state, 0)));
+        }
+        if N >= SLOPED {
+            samples.set_many(sample::STATE, row, state);
+        }
+        (steps, squared.greater(horizon))
+    }
+
+    /// Sets the tones that come from the derivative, and gives the distance mode's value.
+    #[inline(always)]
+    fn relief<L: Lanes, const N: usize>(
+        &self,
+        state: &[L; N],
+        tones: &mut Columns,
+        row: usize,
+    ) -> Option<L> {
+        let slope = gradient(state);
+        let run = L::splat(1.0) / norm(slope).sqrt();
+        if let Some(light) = self.light {
+            tones.set_many(DIFFUSE, row, illuminate(light, [slope[0] * run, slope[1] * run]));
+        }
+        let Measure::Distance { thickness } = self.coloring.measure else { return None };
+        // ln|z| over its gradient estimates the distance. Overflow means very near.
+        let distance = tones.get::<L>(LOG, row) * L::splat(0.5 * std::f64::consts::LN_2) * run;
+        let value = math::clamp(distance * L::splat(1.0 / thickness), 0.0, 1e30);
+        let near = value.lesser(L::splat(1.0));
+        tones.set(BARE, row, near * near);
+        Some(value)
     }
 
     /// The value of the stripes or the trap. `overshoot` is the part of the last step that lay
@@ -178,6 +210,7 @@ impl Shader {
         match self.coloring.spread.scale {
             Scale::Linear => passes,
             Scale::Sqrt => passes.greater(L::splat(0.0)).sqrt(),
+            Scale::Balanced => (passes + passes.greater(L::splat(0.0)).sqrt()) * L::splat(0.5),
             Scale::Log => math::log2(passes.greater(L::splat(0.0)) + L::splat(1.0)),
         }
     }
@@ -246,8 +279,8 @@ impl Shader {
 
 /// The gradient of ln|z| in the plane, which points away from the set.
 #[inline(always)]
-fn gradient<L: Lanes, const N: usize>(state: &[L; N], squared: L) -> Complex<L> {
-    let scale = L::splat(1.0) / squared;
+fn gradient<L: Lanes, const N: usize>(state: &[L; N]) -> Complex<L> {
+    let scale = L::splat(1.0) / norm(pair(state, 0));
     let (x, y) = (state[0] * scale, state[1] * scale);
     let [a, b] = pair(state, ALONG_X);
     let [c, d] = if N == FULL { pair(state, ALONG_Y) } else { [math::negate(b), a] };

@@ -57,7 +57,7 @@ impl Coloring {
         let keys = &mut *tables.coloring;
         let measure = measure(keys)?;
         let (scale, period, wrap, palette) = match measure {
-            Measure::Smooth | Measure::Bands => (Scale::Sqrt, 64.0, Wrap::Repeat, "classic"),
+            Measure::Smooth | Measure::Bands => (Scale::Balanced, 128.0, Wrap::Repeat, "classic"),
             Measure::Solid => (Scale::Linear, 1.0, Wrap::Clamp, "grey"),
             Measure::Distance { .. } => (Scale::Log, 1.0, Wrap::Clamp, "sepia"),
             Measure::Stripes { .. } | Measure::Trap { .. } | Measure::Histogram { .. } => {

@@ -161,7 +161,7 @@ impl<F: Formula, const N: usize, const WIDE: bool> Task for Walk<'_, F, N, WIDE>
         if const { WIDE } {
             self.walk::<Wide<L>, 1>();
         } else if const { N == PLAIN && L::WIDTH > 1 } {
-            self.walk::<L, 2>();
+            self.walk::<L, 3>();
         } else {
             self.walk::<L, 1>();
         }
@@ -220,8 +220,8 @@ impl<F: Formula, const N: usize, const WIDE: bool> Walk<'_, F, N, WIDE> {
                 walkers[k] =
                     Walker { state, z: add(start, pair(&state, 0)), dc: self.deep.dc(&members[k]) };
             }
-            if restless == 0 {
-                self.calmly(members, walkers, chosen);
+            if const { N < FULL && !WIDE } && restless == 0 {
+                self.calmly(members, &walkers, chosen);
             } else {
                 self.carefully(members, walkers, chosen);
             }
@@ -233,17 +233,27 @@ impl<F: Formula, const N: usize, const WIDE: bool> Walk<'_, F, N, WIDE> {
     fn calmly<R: Real, const K: usize>(
         &mut self,
         mut members: [Members<R, N>; K],
-        mut walkers: [Walker<R, N>; K],
+        walkers: &[Walker<R, N>; K],
         chosen: [u32; K],
     ) {
-        let mut base = self.reference::<R>(self.leg.start);
-        for index in self.leg.start..self.leg.start + self.leg.steps {
-            let next_base = self.reference::<R>(index + 1);
-            for walker in &mut walkers {
-                self.step(walker, base, next_base);
-            }
-            base = next_base;
-        }
+        let (this, points) =
+            (&*self, &self.orbit.points[self.leg.start..=self.leg.start + self.leg.steps]);
+        let walkers = R::Lanes::isolate(
+            #[inline(always)]
+            || {
+                let mut walkers = *walkers;
+                for [[x, y], [next_x, next_y]] in points.array_windows() {
+                    for walker in &mut walkers {
+                        this.step(
+                            walker,
+                            [R::constant(*x), R::constant(*y)],
+                            [R::constant(*next_x), R::constant(*next_y)],
+                        );
+                    }
+                }
+                walkers
+            },
+        );
         for k in 0..K {
             members[k].state = walkers[k].state;
             members[k].count = members[k].count + Lanes::splat(self.leg.steps as f64);
@@ -258,8 +268,7 @@ impl<F: Formula, const N: usize, const WIDE: bool> Walk<'_, F, N, WIDE> {
         mut walkers: [Walker<R, N>; K],
         chosen: [u32; K],
     ) {
-        let (zero, one): (R::Lanes, R::Lanes) = (Lanes::splat(0.0), Lanes::splat(1.0));
-        let (always, never) = (zero.lt(one), one.lt(zero));
+        let (always, never) = (R::Lanes::always(), !R::Lanes::always());
         // At the reference's end, everything starts again.
         let is_end = self.leg.steps == 0;
         let (mut going, mut again) =
@@ -288,7 +297,7 @@ impl<F: Formula, const N: usize, const WIDE: bool> Walk<'_, F, N, WIDE> {
                 for (field, reached) in members[k].state.iter_mut().zip(reached) {
                     *field = R::choose(going[k], reached, *field);
                 }
-                members[k].count = members[k].count + Lanes::select(going[k], one, zero);
+                members[k].count = members[k].count + Lanes::one_where(going[k]);
             }
             base = next_base;
         }

@@ -5,6 +5,7 @@
 //! periods. Between dips they merge in pairs. Every choice looks only backwards, so a higher
 //! iteration limit makes a longer route with the same start, and changes no escaped pixel.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::linear::{Linear, Matrix, PLAIN_FLOOR, TOLERANCE, length};
@@ -17,7 +18,8 @@ use crate::sample::escape::formula::General;
 
 /// The most memory that one reference orbit's points may take.
 const BUDGET_BYTES: usize = 2 << 30;
-const LEG_STEPS: usize = 8;
+/// Short legs waste less of a short orbit, and long ones take less handling.
+const LEG_STEPS: RangeInclusive<usize> = 8..=32;
 /// Legs lengthen once the orbit has this many, which bounds the route's memory.
 const LEGS_A_DOUBLING: usize = 1 << 15;
 /// With less nonlinearity than this, a pixel can neither escape nor need a new reference.
@@ -96,7 +98,9 @@ impl Survey<'_> {
                 return Ok(None);
             }
             narrowest = if index > 0 { narrowest.min(view) } else { narrowest };
-            let leg_steps = LEG_STEPS.max(index / LEGS_A_DOUBLING);
+            let leg_steps = (index / 64)
+                .clamp(*LEG_STEPS.start(), *LEG_STEPS.end())
+                .max(index / LEGS_A_DOUBLING);
             let is_over = size <= view
                 || (size * size).to_f64() > self.direct.tracker.horizon
                 || orbit.settled_at == Some(index)

@@ -2,7 +2,7 @@
 //! can change a count.
 
 use super::Direct;
-use super::kernel::Group;
+use super::group::Group;
 use crate::sample::escape::formula::{Complex, Formula, norm};
 use crate::sample::escape::tracker::pair;
 use crate::simd::{Lanes, math};
@@ -38,28 +38,38 @@ pub fn seek<L: Lanes, const N: usize, const K: usize>(
     for k in 0..K {
         starts[k] = pair(&group.states[k], 0);
     }
-    let (mut gaps, mut held) = ([L::splat(1.0); K], [u32::MAX; K]);
-    for _ in 0..steps {
-        for k in 0..K {
-            group.states[k] = direct.tracker.step(formula, group.states[k], group.c[k]);
-            gaps[k] = apart(pair(&group.states[k], 0), starts[k]).lesser(gaps[k]);
-            if may_return {
-                held[k] &= L::bits(direct.holds(&group.states[k]));
+    let (gaps, held) = L::isolate(
+        #[inline(always)]
+        || {
+            let (mut states, mut gaps, mut held) =
+                (group.states, [L::splat(1.0); K], [L::always(); K]);
+            for _ in 0..steps {
+                for k in 0..K {
+                    states[k] = direct.tracker.step(formula, states[k], group.c[k]);
+                    gaps[k] = apart(pair(&states[k], 0), starts[k]).lesser(gaps[k]);
+                    if may_return {
+                        held[k] = held[k] & direct.holds(&states[k]);
+                    }
+                }
             }
-        }
-    }
-    let (mut inside, mut hopeful) = ([0; K], [0; K]);
+            group.states = states;
+            (gaps, L::bits_of_each(held))
+        },
+    );
+    let (mut hopeful, mut inside) = ([L::always(); K], [L::always(); K]);
     for k in 0..K {
         // An orbit that met the same z twice is in a cycle for ever.
-        inside[k] = L::bits(gaps[k].le(L::splat(0.0)));
-        hopeful[k] =
-            L::bits(direct.holds(&group.states[k]) & gaps[k].lt(L::splat(0.1))) & !inside[k];
+        inside[k] = gaps[k].le(L::splat(0.0));
+        hopeful[k] = direct.holds(&group.states[k]) & gaps[k].lt(L::splat(0.05)) & !inside[k];
     }
-    let trapped = trapped(direct, formula, starts, group.c, gaps, hopeful, steps);
+    let trapped = L::isolate(
+        #[inline(always)]
+        || trapped(direct, formula, starts, &group.c, gaps, hopeful, steps),
+    );
     for k in 0..K {
-        inside[k] |= trapped[k];
+        inside[k] = inside[k] | trapped[k];
     }
-    (held, inside)
+    (held, L::bits_of_each(inside))
 }
 
 /// Follows a small disc round each start, growing it by all that the formula and rounding can
@@ -70,25 +80,23 @@ fn trapped<L: Lanes, const K: usize>(
     direct: &Direct,
     formula: impl Formula,
     starts: [Complex<L>; K],
-    c: [Complex<L>; K],
+    c: &[Complex<L>; K],
     gaps: [L; K],
-    mut hopeful: [u32; K],
+    mut hopeful: [L::Mask; K],
     steps: u64,
-) -> [u32; K] {
+) -> [L::Mask; K] {
     let power = f64::from(formula.power());
-    // While |z|^power is at most 8, a step's rounding moves each of two orbits by less than a
-    // tenth of this. The rest covers the rounding of the radius.
-    let rounding = L::splat(power * crate::math::power_of_two(-44));
+    // Within this reach |z|^power is under 8, so a step's rounding moves each of two orbits by
+    // less than a quarter of `rounding`. The rest covers the rounding of the radius.
     let furthest = L::splat(direct.radius.min(1.0 + 2.0 / power) * 0.999999);
+    let rounding = L::splat(power * crate::math::power_of_two(-46));
     let (mut centers, mut first_radii) = (starts, gaps);
     for radius in &mut first_radii {
-        *radius = *radius * L::splat(3.0) + L::splat(1e-11);
+        *radius = *radius * L::splat(8.0) + L::splat(1e-9);
     }
-    let (mut radii, mut proved) = (first_radii, [0; K]);
+    let (mut radii, mut proved) = (first_radii, [!L::always(); K]);
     for _ in 0..steps {
-        if hopeful == [0; K] {
-            break;
-        }
+        let mut any = !L::always();
         for k in 0..K {
             let reach = norm(centers[k]).sqrt() + radii[k];
             let mut slope = reach;
@@ -98,12 +106,15 @@ fn trapped<L: Lanes, const K: usize>(
                     slope = slope * reach;
                 }
             }
-            radii[k] = radii[k] * slope * L::splat(power) + rounding;
+            radii[k] = radii[k] * L::splat(power) * slope + rounding;
             centers[k] = formula.step(centers[k], c[k]);
-            hopeful[k] &= L::bits(reach.le(furthest));
-            let landed = L::bits((apart(centers[k], starts[k]) + radii[k]).lt(first_radii[k]));
-            proved[k] |= hopeful[k] & landed;
-            hopeful[k] &= !landed;
+            hopeful[k] = hopeful[k] & reach.le(furthest);
+            let landed = (apart(centers[k], starts[k]) + radii[k]).lt(first_radii[k]);
+            proved[k] = proved[k] | hopeful[k] & landed;
+            any = any | hopeful[k] & !proved[k];
+        }
+        if L::bits(any) == 0 {
+            break;
         }
     }
     proved

@@ -6,13 +6,14 @@
 //! 3. An orbit that escaped in a pass is set aside as it was before the pass. At the end, the
 //!    masked loop replays all of those to find their exact counts.
 
+use super::group::Group;
 use super::pace::Pace;
 use super::{Direct, interior};
 use crate::diagnostic::Result;
 use crate::sample::Context;
 use crate::sample::escape::batch::{Columns, INSIDE, row_numbers, sample};
-use crate::sample::escape::formula::{Complex, Formula, norm};
-use crate::sample::escape::tracker::{PLAIN, SLOPED, pair, set_pair};
+use crate::sample::escape::formula::{Formula, norm};
+use crate::sample::escape::tracker::{PLAIN, SLOPED};
 use crate::scene::escape::Fold;
 use crate::simd::{Lanes, Task};
 
@@ -36,28 +37,14 @@ impl Scratch {
     }
 }
 
-/// `K` vectors of orbits, which are stepped in turn.
-#[derive(Clone, Copy)]
-pub(super) struct Group<L, const N: usize, const K: usize> {
-    pub states: [[L; N]; K],
-    pub c: [Complex<L>; K],
-}
-
-impl<L: Lanes, const N: usize, const K: usize> Group<L, N, K> {
-    #[inline(always)]
-    fn zero() -> Self {
-        Self { states: [[L::splat(0.0); N]; K], c: [[L::splat(0.0); 2]; K] }
+#[inline(always)]
+fn load<L: Lanes, const N: usize, const K: usize>(list: &Columns, first: usize) -> Group<L, N, K> {
+    let mut group = Group::zero();
+    for k in 0..K {
+        group.states[k] = list.get_many(STATE, first + k * L::WIDTH);
+        group.c[k] = list.get_many(C, first + k * L::WIDTH);
     }
-
-    #[inline(always)]
-    fn load(list: &Columns, first: usize) -> Self {
-        let mut group = Self::zero();
-        for k in 0..K {
-            group.states[k] = list.get_many(STATE, first + k * L::WIDTH);
-            group.c[k] = list.get_many(C, first + k * L::WIDTH);
-        }
-        group
-    }
+    group
 }
 
 pub struct Kernel<'a, F, const N: usize> {
@@ -116,37 +103,6 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
         Ok(())
     }
 
-    /// Steps each orbit until its next step would escape, and adds the steps taken to `counts`.
-    /// Gives the lanes that took them all.
-    #[inline(always)]
-    fn masked<L: Lanes, const K: usize>(
-        &self,
-        group: &mut Group<L, N, K>,
-        counts: &mut [L; K],
-        wanted: [u32; K],
-        steps: u64,
-    ) -> [u32; K] {
-        let mut held = [u32::MAX; K];
-        for _ in 0..steps {
-            let mut going = 0;
-            for k in 0..K {
-                // A stopped lane tries the same step again, so it stays stopped.
-                let next = self.direct.tracker.step(self.formula, group.states[k], group.c[k]);
-                let holds = self.direct.holds(&next);
-                for (field, next) in group.states[k].iter_mut().zip(next) {
-                    *field = L::select(holds, next, *field);
-                }
-                counts[k] = counts[k] + L::select(holds, L::splat(1.0), L::splat(0.0));
-                held[k] = L::bits(holds);
-                going |= held[k] & wanted[k];
-            }
-            if going == 0 {
-                break;
-            }
-        }
-        held
-    }
-
     /// Starts every sample, and lists those still going after `steps`. Gives their largest |c|.
     #[inline(always)]
     fn first_steps<L: Lanes, const K: usize>(&mut self, steps: u64) -> f64 {
@@ -159,31 +115,30 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
         (self.scratch.live.len, self.scratch.escaped.len) = (0, 0);
         for first in (0..self.samples.len).step_by(K * L::WIDTH) {
             let mut group = Group::<L, N, K>::zero();
-            let mut wanted = [0; K];
+            let (mut wanted, mut started) = ([L::always(); K], [L::always(); K]);
             for k in 0..K {
                 let row = first + k * L::WIDTH;
                 (group.states[k], group.c[k]) = direct.start(self.samples, row);
-                wanted[k] = self.samples.filled::<L>(row) & L::bits(direct.holds(&group.states[k]));
+                started[k] = direct.holds(&group.states[k]);
+                wanted[k] = started[k] & self.samples.within::<L>(row);
                 if has_bulbs {
-                    wanted[k] &= !L::bits(interior::in_bulbs(group.c[k]));
+                    wanted[k] = wanted[k] & !interior::in_bulbs(group.c[k]);
                 }
             }
             let starts = group.states;
             let mut counts = [L::splat(1.0); K];
-            self.masked(&mut group, &mut counts, wanted, steps);
+            group.run_masked(&direct, self.formula, &mut counts, &wanted, steps);
             for k in 0..K {
                 let (row, c) = (first + k * L::WIDTH, group.c[k]);
-                let started = direct.holds(&starts[k]);
-                let mut going = started & L::splat(steps as f64).lt(counts[k]);
-                let alive = L::bits(going) & wanted[k];
-                if has_bulbs {
-                    going = going | interior::in_bulbs(c);
+                let going = wanted[k] & L::splat(steps as f64).lt(counts[k]);
+                let alive = L::bits(going);
+                if L::bits(!started[k]) != 0 {
+                    for (field, start) in group.states[k].iter_mut().zip(starts[k]) {
+                        *field = L::select(started[k], *field, start);
+                    }
                 }
-                for (field, start) in group.states[k].iter_mut().zip(starts[k]) {
-                    *field = L::select(started, *field, start);
-                }
-                let count = L::select(started, counts[k], L::splat(0.0));
-                self.samples.set(sample::COUNT, row, L::select(going, L::splat(INSIDE), count));
+                let count = L::select(going | !wanted[k], L::splat(INSIDE), counts[k]);
+                self.samples.set(sample::COUNT, row, L::select(started[k], count, L::splat(0.0)));
                 self.samples.set_many(sample::C, row, c);
                 self.samples.set_many(sample::STATE, row, group.states[k]);
                 if alive != 0 {
@@ -214,20 +169,15 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
         let Scratch { live, escaped, .. } = &mut *self.scratch;
         let mut kept = 0;
         for first in (0..live.len).step_by(K * L::WIDTH) {
-            let mut group = Group::<L, N, K>::load(live, first);
+            let mut group = load::<L, N, K>(live, first);
             let (mut held, mut inside) = ([u32::MAX; K], [0; K]);
             if seeks {
                 (held, inside) = interior::seek(&direct, formula, &mut group, steps, may_return);
                 context.check()?;
             } else if may_return {
-                for _ in 0..steps {
-                    for k in 0..K {
-                        group.states[k] = direct.tracker.step(formula, group.states[k], group.c[k]);
-                        held[k] &= L::bits(direct.holds(&group.states[k]));
-                    }
-                }
+                held = group.run_tested(&direct, formula, steps);
             } else {
-                run_free(&direct, formula, &mut group, steps);
+                group.run_free(&direct, formula, steps);
             }
             for k in 0..K {
                 let row = first + k * L::WIDTH;
@@ -263,13 +213,13 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
     #[inline(always)]
     fn replay<L: Lanes, const K: usize>(&mut self) {
         for first in (0..self.scratch.escaped.len).step_by(K * L::WIDTH) {
-            let mut group = Group::<L, N, K>::load(&self.scratch.escaped, first);
-            let (mut counts, mut wanted) = ([L::splat(0.0); K], [0; K]);
+            let mut group = load::<L, N, K>(&self.scratch.escaped, first);
+            let (mut counts, mut wanted) = ([L::splat(0.0); K], [L::always(); K]);
             for k in 0..K {
                 counts[k] = self.scratch.escaped.get(STEPS, first + k * L::WIDTH);
-                wanted[k] = self.scratch.escaped.filled::<L>(first + k * L::WIDTH);
+                wanted[k] = self.scratch.escaped.within::<L>(first + k * L::WIDTH);
             }
-            self.masked(&mut group, &mut counts, wanted, u64::MAX);
+            group.run_masked(&self.direct, self.formula, &mut counts, &wanted, u64::MAX);
             for k in 0..K {
                 self.scratch.escaped.set(STEPS, first + k * L::WIDTH, counts[k]);
                 self.scratch.escaped.set_many(STATE, first + k * L::WIDTH, group.states[k]);
@@ -280,30 +230,6 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
             let row = *row as u32 as usize;
             self.samples.set(sample::COUNT, row, escaped.get::<f64>(STEPS, index));
             self.samples.set_many(sample::STATE, row, escaped.get_many::<f64, N>(STATE, index));
-        }
-    }
-}
-
-/// The hot loop: bare steps.
-#[inline(always)]
-fn run_free<L: Lanes, const N: usize, const K: usize>(
-    direct: &Direct,
-    formula: impl Formula,
-    group: &mut Group<L, N, K>,
-    steps: u64,
-) {
-    // A quadratic step is three multiplications and four additions. Many CPUs have separate units
-    // for the two, so half the vectors double x by multiplying, which gives the same bits.
-    let two = L::opaque(2.0);
-    for _ in 0..steps {
-        for k in 0..K {
-            let (state, c) = (&mut group.states[k], group.c[k]);
-            if N == PLAIN && formula.power() == 2 && k % 2 == 1 {
-                let [x, y] = formula.mirror(pair(state, 0), pair(state, 0));
-                set_pair(state, 0, [(x * x - y * y) + c[0], (x * two) * y + c[1]]);
-            } else {
-                *state = direct.tracker.step(formula, *state, c);
-            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Iterates each sample in `f64`. [`reference`] defines the counts, and [`Kernel`] gives the same
 //! ones faster.
 
+mod group;
 mod interior;
 mod kernel;
 mod pace;

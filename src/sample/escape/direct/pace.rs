@@ -34,7 +34,10 @@ impl Pace {
     pub fn next(&mut self, done: u64, may_seek: bool) -> (u64, bool) {
         if may_seek && done >= self.seek_at {
             self.seek_at = 2 * done;
-            return ((done / 3).clamp(SHORTEST, LONGEST_SEEK), true);
+            return ((done / 12).clamp(SHORTEST, LONGEST_SEEK), true);
+        }
+        if done < self.quiet_until {
+            self.steps = SHORTEST;
         }
         (self.steps.max(self.quiet_until.saturating_sub(done).min(LONGEST)), false)
     }
@@ -53,7 +56,7 @@ impl Pace {
     }
 
     pub fn end(&mut self, done: u64, unproved: usize) {
-        self.quiet_until = self.first_escape.map_or(0, |first| first - first / 64);
+        self.quiet_until = self.first_escape.map_or(0, |first| first - first / 128);
         self.seek_at = match (self.first_proof, unproved) {
             (Some(first), _) => first - first / 3,
             (None, 0) => done,

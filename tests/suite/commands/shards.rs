@@ -1,0 +1,89 @@
+//! `--shard` and `merge`.
+
+use super::SMALL;
+use crate::common::Folder;
+
+const POSTER: &str = "fractal = { type = 'julia', iterations = 30 }\noutput.width = 1000\n";
+const MOVING: &str = "animation = { frames = 5, keyframes = [{ frame = 0, coloring.offset = 0 }, { frame = 4, coloring.offset = 0.5 }] }\n";
+const PART: &str = "renders/poster.png.2-of-3.part";
+
+fn sharded() -> Folder {
+    let folder = Folder::new();
+    folder.write("art/poster.toml", POSTER).write("art/small.toml", SMALL).write("art/frames.toml", [SMALL, MOVING].concat());
+    folder.write("art/loop.toml", [SMALL, &MOVING.replace("frames = 5", "frames = 5, format = 'apng'")].concat());
+    for shard in 1..=3 {
+        folder.ok(&format!("render art --shard {shard}/3"));
+    }
+    folder
+}
+
+fn assert_like_one_machine(folder: &Folder) {
+    folder.ok("render art -o local");
+    for below in ["", "frames"] {
+        assert_eq!(folder.list(&format!("renders/{below}")), folder.list(&format!("local/{below}")));
+        for name in folder.list(&format!("local/{below}")).iter().filter(|name| name.ends_with(".png")) {
+            assert!(folder.read(&format!("renders/{below}/{name}")) == folder.read(&format!("local/{below}/{name}")), "{name}");
+        }
+    }
+}
+
+#[test]
+fn merged_shards_equal_one_machine_and_may_run_again() {
+    let folder = sharded();
+    folder.ok("render art/small.toml art/poster.toml art/loop.toml art/frames.toml --shard 2/3");
+    folder.ok("merge renders");
+    assert_like_one_machine(&folder);
+    folder.ok("render art --shard 2/3");
+    folder.ok("merge renders");
+    folder.ok("merge renders");
+    assert_like_one_machine(&folder);
+}
+
+#[test]
+fn shards_may_outnumber_the_work_and_use_folders_of_their_own() {
+    let folder = Folder::new();
+    folder.write("art/poster.toml", POSTER).write("art/small.toml", SMALL);
+    for shard in 1..=20 {
+        folder.ok(&format!("render art --shard {shard}/20 -o own{shard}"));
+        for name in folder.list(&format!("own{shard}")) {
+            assert!(!folder.path(&format!("renders/{name}")).exists(), "two shards wrote {name}");
+            folder.write(&format!("renders/{name}"), folder.read(&format!("own{shard}/{name}")));
+        }
+    }
+    folder.ok("merge renders");
+    assert_like_one_machine(&folder);
+}
+
+#[test]
+fn merge_names_a_bad_shard_keeps_the_parts_and_works_once_it_is_redone() {
+    let spoilers: [fn(&Folder); 5] = [
+        |folder| std::fs::remove_file(folder.path(PART)).unwrap(),
+        |folder| _ = folder.write(PART, &folder.read(PART)[..5000]),
+        |folder| {
+            let mut part = folder.read(PART);
+            part[5000] ^= 1;
+            folder.write(PART, part);
+        },
+        |folder| _ = folder.write(PART, folder.read(&PART.replace("2-of", "1-of"))),
+        |folder| _ = folder.ok("render art --shard 2/3 --set fractal.power=3"),
+    ];
+    for spoil in spoilers {
+        let folder = sharded();
+        spoil(&folder);
+        let parts = || folder.list("renders").into_iter().filter(|name| name.ends_with(".part")).collect::<Vec<_>>();
+        let (before, run) = (parts(), folder.run("merge renders"));
+        assert!(run.code == 1 && run.stderr.contains("error: shard 2/3"), "{}", run.stderr);
+        assert!(parts() == before && !folder.path("renders/poster.png").exists());
+        folder.ok("render art --shard 2/3");
+        folder.ok("merge renders");
+        assert_like_one_machine(&folder);
+    }
+}
+
+#[test]
+fn merge_notices_a_shard_that_had_only_whole_frames_to_draw() {
+    let folder = Folder::new();
+    folder.write("a.toml", [SMALL, MOVING].concat()).ok("render a.toml --shard 1/2");
+    let run = folder.run("merge renders");
+    assert!(run.code == 1 && run.stderr.contains("shard 2/2 is missing"), "{}", run.stderr);
+}

@@ -1,0 +1,164 @@
+//! Deep views, against direct big-number iteration.
+
+use dashu_int::IBig;
+use dashu_int::ops::Abs;
+
+use crate::common::{Folder, back_ends, counts, in_project, render};
+
+const SIZE: [i64; 2] = [12, 7];
+
+/// A view `10^-depth` high.
+struct View<'a> {
+    kind: &'a str,
+    power: u32,
+    c: [&'a str; 2],
+    center: [&'a str; 2],
+    depth: usize,
+    iterations: i64,
+    radius: u32,
+}
+
+const MANDELBROT: View = View { kind: "mandelbrot", power: 2, c: ["0"; 2], center: ["0", "1"], depth: 30, iterations: 3000, radius: 256 };
+
+fn fixed(decimal: &str, bits: usize) -> IBig {
+    let (whole, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
+    (format!("{whole}{fraction}").parse::<IBig>().unwrap() << bits) / IBig::from(10).pow(fraction.len())
+}
+
+impl View<'_> {
+    fn toml(&self, rest: &str) -> String {
+        let Self { kind, power, c, center, depth, iterations, radius } = self;
+        let c = if *kind == "julia" { format!("c = {c:?}") } else { String::new() };
+        format!(
+            "[fractal]\ntype = '{kind}'\n{c}\npower = {power}\niterations = {iterations}\nescape_radius = {radius}
+            [output]\nwidth = {}\nheight = {}\n[viewport]\ncenter = {center:?}\nheight = 1e-{depth}\n{rest}",
+            SIZE[0], SIZE[1]
+        )
+    }
+
+    /// The count at a pixel's centre, moved right by some thousandths of a pixel.
+    fn exact(&self, index: i64, nudge: i64) -> i64 {
+        let bits = 100 + self.depth * if self.kind == "julia" { 7 } else { 4 };
+        let unit = (IBig::ONE << bits) / (IBig::from(10).pow(self.depth) * SIZE[1] * 2000);
+        let offset = [(2 * (index % SIZE[0]) + 1 - SIZE[0]) * 1000 + 2 * nudge, (SIZE[1] - 2 * (index / SIZE[0]) - 1) * 1000];
+        let point = [0, 1].map(|part| fixed(self.center[part], bits) + &unit * offset[part]);
+        let ([mut x, mut y], [cx, cy]) = match self.kind {
+            "julia" => (point, self.c.map(|part| fixed(part, bits))),
+            _ => (Default::default(), point),
+        };
+        let bound = IBig::from(self.radius * self.radius) << (2 * bits);
+        for n in 0..=self.iterations {
+            if &x * &x + &y * &y > bound {
+                return n;
+            }
+            let [a, b] = match self.kind {
+                "burning-ship" => [x.abs(), y.abs()],
+                "tricorn" => [x, -y],
+                _ => [x, y],
+            };
+            (x, y) = (a.clone(), b.clone());
+            for _ in 1..self.power {
+                (x, y) = ((&x * &a - &y * &b) >> bits, (&x * &b + &y * &a) >> bits);
+            }
+            (x, y) = (x + &cx, y + &cy);
+        }
+        -1
+    }
+
+    /// Checks every well-conditioned pixel, and gives the different counts that there are.
+    fn check(&self) -> Vec<i64> {
+        let toml = self.toml("");
+        let mut found = counts(&toml, "");
+        for simd in back_ends() {
+            assert_eq!(counts(&toml, &format!("--simd {simd}")), found, "{simd}\n{toml}");
+        }
+        let wrong: Vec<_> = (0..).zip(&found).filter(|(index, count)| self.exact(*index, 0) != **count).map(|(index, _)| index).collect();
+        assert!(wrong.len() <= 4, "{wrong:?}\n{toml}");
+        for index in wrong {
+            assert!([-1, 1].iter().any(|nudge| self.exact(index, *nudge) != self.exact(index, 0)), "pixel {index}\n{toml}");
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+}
+
+/// Places on the boundary of each formula's set, on both sides of the end of `f64`'s range.
+#[test]
+fn every_formula_is_exact() {
+    let table = std::fs::read_to_string(in_project("tests/cases/boundaries.tsv")).unwrap();
+    for line in table.lines().skip(1) {
+        let [kind, power, cx, cy, depth, iterations, x, y] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let (power, depth, iterations) = (power.parse().unwrap(), depth.parse().unwrap(), iterations.parse().unwrap());
+        let view = View { kind, power, c: [cx, cy], center: [x, y], depth, iterations, radius: 256 };
+        assert!(view.check().len() > 3, "{kind} at 1e-{depth} is flat");
+    }
+}
+
+#[test]
+fn both_sides_of_each_change_of_arithmetic_are_exact() {
+    for depth in [11, 12, 238, 240, 242, 306, 310, 325] {
+        assert!(View { depth, ..MANDELBROT }.check().len() > 3);
+    }
+}
+
+#[test]
+fn a_centre_may_escape_early_or_be_inside() {
+    assert_eq!(View { center: ["1", "1"], ..MANDELBROT }.check(), [5]);
+    assert_eq!(View { center: ["-1", "0"], iterations: 300, ..MANDELBROT }.check(), [-1]);
+    assert_eq!(View { center: ["-0.1", "0.2"], iterations: 300, ..MANDELBROT }.check(), [-1]);
+    assert_eq!(View { kind: "julia", center: ["300", "0"], ..MANDELBROT }.check(), [0]);
+}
+
+#[test]
+fn an_orbit_may_run_along_the_escape_radius_or_a_fold() {
+    for kind in ["mandelbrot", "burning-ship", "tricorn"] {
+        assert!(View { kind, center: ["-2", "0"], radius: 2, iterations: 300, ..MANDELBROT }.check().contains(&1));
+    }
+    assert!(View { kind: "burning-ship", center: ["0", "-1"], depth: 330, ..MANDELBROT }.check().len() > 1);
+}
+
+#[test]
+fn a_julia_view_of_the_critical_point_needs_twice_the_digits() {
+    assert!(View { kind: "julia", c: ["0", "1"], center: ["0", "0"], depth: 200, ..MANDELBROT }.check().len() > 3);
+}
+
+#[test]
+fn no_colouring_jumps_where_the_arithmetic_changes() {
+    for mode in ["smooth", "distance", "stripes", "trap", "histogram"] {
+        // A pixel is 2^-40 or 2^-800 high, give or take a millionth.
+        for spacing in [9.094947017729282e-13, 1.499696813895631e-241] {
+            let [above, below] = [1.000001, 0.999999].map(|factor: f64| {
+                render(&format!(
+                    "fractal.type = 'mandelbrot'\ncoloring.mode = '{mode}'\nlighting = {{}}\noutput = {{ width = 40, height = 30, supersample = 2 }}
+                    viewport = {{ center = [0, 1], rotation = 30, height = {:e} }}",
+                    spacing * 30.0 * factor
+                ))
+                .pixels
+            });
+            let far = above.iter().zip(&below).filter(|(a, b)| a.abs_diff(**b) > 2).count();
+            assert!(far < above.len() / 50, "{mode} at {spacing}: {far}");
+            assert!(above.iter().any(|level| level.abs_diff(above[0]) > 20), "{mode} at {spacing} is flat");
+        }
+    }
+}
+
+#[test]
+fn a_vast_limit_costs_nothing_until_it_is_used() {
+    let vast = View { iterations: 10_000_000_000, ..MANDELBROT };
+    let toml = |view: &View| view.toml("").replace("width = 12", "width = 13").replace("height = 7", "height = 6");
+    assert_eq!(counts(&toml(&vast), ""), counts(&toml(&MANDELBROT), ""));
+    let run = Folder::new().write("a.toml", View { center: ["-0.1", "0.2"], ..vast }.toml("")).ok("render a.toml");
+    assert!(run.stderr.contains("inside the set") && run.stderr.contains("more iterations"), "{}", run.stderr);
+}
+
+/// Just right of the cusp, the count is about pi over the root of the distance.
+#[test]
+fn a_million_slow_steps_keep_their_count() {
+    let view = View { center: ["0.25000000001", "0"], depth: 12, iterations: 2_000_000, ..MANDELBROT };
+    let found = counts(&view.toml(""), "");
+    for column in [0, 11] {
+        let distance = 1e-11 + (column as f64 - 5.5) * 1e-12 / 7.0;
+        assert!((found[3 * 12 + column] as f64 - std::f64::consts::PI / distance.sqrt()).abs() < 5.0);
+    }
+}
