@@ -66,7 +66,7 @@ pub mod internal {
     pub use crate::import::{Imported, import};
     pub use crate::palette::named as palettes;
     pub use crate::sample::Shared;
-    pub use crate::scene::{Settings, schema};
+    pub use crate::scene::{SCHEMA, Settings};
     pub use crate::simd::Simd;
     pub use crate::starter::STARTERS;
     pub use crate::store::extract;

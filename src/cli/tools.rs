@@ -56,7 +56,7 @@ fn block([r, g, b]: [u8; 3]) -> String {
 }
 
 pub fn schema() -> Outcome {
-    Ok(console::output(&format!("{:#}\n", internal::schema())))
+    Ok(console::output(&format!("{:#}\n", *internal::SCHEMA)))
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Outcome {

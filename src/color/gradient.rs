@@ -100,7 +100,9 @@ pub struct Ramp {
 
 impl Ramp {
     pub fn new(gradient: &Gradient) -> Self {
-        let steps = (gradient.knots.len() * 64).next_power_of_two().clamp(2048, 1 << 15);
+        // Evenly spaced colours fall exactly on steps. Two of the knots lie outside the palette.
+        let gaps = (gradient.knots.len() - 3 + usize::from(gradient.wrap == Wrap::Repeat)).max(1);
+        let steps = (gaps * 64).clamp(2048, 1 << 15).next_multiple_of(gaps);
         let color = |step: usize| gradient.within(step.min(steps) as f64 / steps as f64);
         Self { colors: (0..steps + 2).map(color).collect(), steps: steps as f64 }
     }

@@ -1,8 +1,6 @@
 //! The whole file's keys, and the resolving of a still scene.
 
 use schemars::JsonSchema;
-use schemars::generate::SchemaSettings;
-use schemars::transform::RecursiveTransform;
 use serde::{Deserialize, Serialize};
 
 use super::animation::AnimationKeys;
@@ -11,9 +9,10 @@ use super::fractal::FractalKeys;
 use super::output::{AxesKeys, OutputKeys};
 use super::palette::PaletteKeys;
 use super::parse::{self, Entry, Key, Node, Table, Value};
+use super::schema::{redirect, types_with};
 use super::viewport::ViewportKeys;
 use super::{Picture, Scene};
-use crate::diagnostic::{Diagnostic, Result, Span, Text, quote};
+use crate::diagnostic::{Diagnostic, Result, Span, Text, is_unprintable, quote};
 
 /// The newest scene version. A change to any scene's pixels needs a new one.
 pub const VERSION: u64 = 1;
@@ -22,7 +21,7 @@ pub const VERSION: u64 = 1;
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schemars(title = "fracscene scene")]
-struct SceneKeys {
+pub(super) struct SceneKeys {
     /// The scene version. Absent means 1.
     version: Key<u64>,
     /// A base file whose settings this one starts from.
@@ -51,27 +50,8 @@ pub struct Tables<'a> {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The JSON Schema of a scene file.
-pub fn schema() -> serde_json::Value {
-    // A key's default depends on other keys, so its description gives it.
-    let tidy = RecursiveTransform(|schema: &mut schemars::Schema| {
-        schema.remove("default");
-        schema.remove("format");
-        // A number may always be written in quotes.
-        if let Some(kind) =
-            schema.get("type").filter(|kind| *kind == "number" || *kind == "integer")
-        {
-            schema.insert("type".into(), serde_json::json!([kind, "string"]));
-        }
-    });
-    let generator = SchemaSettings::draft07().with_transform(tidy).into_generator();
-    generator.into_root_schema_for::<SceneKeys>().to_value()
-}
-
 pub(super) fn resolve(tree: Table, name: &str) -> Result<Scene> {
-    let span = Span::new(&Text::new(name, ""), 0..0);
-    let root = Node { value: Value::Table(tree.clone()), span };
-    let mut keys: SceneKeys = parse::deserialize(&root, "").map_err(redirect)?;
+    let mut keys = read(&tree, name)?;
     let (picture, warnings) = picture(&mut keys).map_err(|error| tree.locate(error))?;
     let file = keys.output.file().map_err(|error| tree.locate(error))?;
 
@@ -92,9 +72,30 @@ pub(super) fn resolve(tree: Table, name: &str) -> Result<Scene> {
     Ok(Scene { picture, animation: None, resolved, file, warnings, tree, name: name.into() })
 }
 
+fn read(tree: &Table, name: &str) -> Result<SceneKeys> {
+    let mut tree = tree.clone();
+    loop {
+        let root =
+            Node { value: Value::Table(tree.clone()), span: Span::new(&Text::new(name, ""), 0..0) };
+        let error = match parse::deserialize(&root, "") {
+            Ok(keys) => return Ok(keys),
+            Err(error) => error,
+        };
+        // A base file may hold the keys of other types.
+        let path = error.key().unwrap_or_default();
+        let is_for_another =
+            path.strip_prefix("fractal.").is_some_and(|key| !types_with(key).is_empty());
+        if !(is_for_another && tree.remove(path).is_some_and(|entry| entry.inherited)) {
+            return Err(redirect(error));
+        }
+    }
+}
+
 fn picture(keys: &mut SceneKeys) -> Result<(Picture, Vec<Diagnostic>)> {
     keys.version.or(1);
-    keys.title.get();
+    if let Some(title) = keys.title.get_mut() {
+        *title = title.replace(is_unprintable, " ");
+    }
     let Some(fractal) = keys.fractal.get_mut() else {
         return Err(Diagnostic::new("the scene has no `fractal.type`")
             .with_hint("add a line [fractal], and below it: type = \"mandelbrot\""));
@@ -146,30 +147,4 @@ fn inapplicable(path: &str, resolved: &toml::Table) -> Diagnostic {
         None => format!("{} does not apply to the type `{kind}`", quote(path)),
     };
     Diagnostic::new(message).with_hint("remove it")
-}
-
-/// Improves the hint for a key that is known, but in another table or for another type.
-fn redirect(error: Diagnostic) -> Diagnostic {
-    let Some(path) = error.key() else { return error };
-    let (table, name) = path.rsplit_once('.').unwrap_or(("", path));
-    let schema = schema();
-    let has_key = |keys: &serde_json::Value| !keys["properties"][name].is_null();
-    let variants = schema["definitions"]["FractalKeys"]["oneOf"].as_array().into_iter().flatten();
-    let kinds: Vec<_> = variants
-        .filter(|variant| has_key(variant))
-        .filter_map(|variant| variant["properties"]["type"]["const"].as_str())
-        .collect();
-    let home = ["Output", "Viewport", "Palette", "Coloring", "Lighting", "Animation"]
-        .into_iter()
-        .find(|table| has_key(&schema["definitions"][format!("{table}Keys")]));
-    let hint = match home {
-        _ if table == "fractal" && !kinds.is_empty() => {
-            format!("`{name}` does not apply to this type, only to: {}", kinds.join(", "))
-        }
-        Some(home) => format!("`{name}` belongs under [{}]", home.to_lowercase()),
-        None if !kinds.is_empty() => format!("`{name}` belongs under [fractal]"),
-        None if has_key(&schema) => format!("`{name}` belongs at the top of the file"),
-        None => return error,
-    };
-    error.with_hint(hint)
 }

@@ -14,6 +14,7 @@ pub mod output;
 pub mod palette;
 pub mod parse;
 pub mod points;
+mod schema;
 pub mod shapes;
 pub mod viewport;
 
@@ -22,9 +23,10 @@ use std::path::{Path, PathBuf};
 use self::animation::Animation;
 pub use self::files::Settings;
 use self::fractal::Subject;
-pub use self::keys::{Tables, VERSION, schema};
+pub use self::keys::{Tables, VERSION};
 use self::output::Canvas;
 use self::parse::Table;
+pub use self::schema::SCHEMA;
 use crate::diagnostic::{Diagnostic, Result, Text};
 
 /// All that decides the pixels of one image.

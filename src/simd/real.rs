@@ -24,9 +24,24 @@ pub trait Real: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Se
     /// Negates the lanes in which `signs` has its sign bit set.
     fn times_sign(self, signs: Self::Lanes) -> Self;
 
+    /// The sum of four products, added in pairs.
+    #[inline(always)]
+    fn dot(a: [Self; 4], b: [Self; 4]) -> Self {
+        (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+    }
+
     #[inline(always)]
     fn constant(value: f64) -> Self {
         Self::from_lanes(Lanes::splat(value))
+    }
+
+    #[inline(always)]
+    fn from_each<const M: usize>(values: [Extended; M]) -> [Self; M] {
+        let mut all = [Self::constant(0.0); M];
+        for i in 0..M {
+            all[i] = Self::from_extended(values[i]);
+        }
+        all
     }
 
     #[inline(always)]
@@ -153,6 +168,29 @@ impl<L: Lanes> Mul for Wide<L> {
 impl<L: Lanes> Real for Wide<L> {
     type Lanes = L;
     const IS_WIDE: bool = true;
+
+    /// Normalises once, not seven times.
+    #[inline(always)]
+    fn dot(mut a: [Self; 4], b: [Self; 4]) -> Self {
+        L::isolate(
+            #[inline(always)]
+            move || {
+                let mut top = L::splat(LOWEST);
+                for i in 0..4 {
+                    a[i] = Self {
+                        mantissa: a[i].mantissa * b[i].mantissa,
+                        exponent: a[i].exponent + b[i].exponent,
+                    };
+                    top = a[i].exponent.greater(top);
+                }
+                Self::new(
+                    (a[0].scaled_to(top) + a[1].scaled_to(top))
+                        + (a[2].scaled_to(top) + a[3].scaled_to(top)),
+                    top,
+                )
+            },
+        )
+    }
 
     #[inline(always)]
     fn from_lanes(lanes: L) -> Self {

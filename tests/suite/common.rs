@@ -151,7 +151,8 @@ impl Random {
 /// The files under a folder of the checkout that have this extension, sorted.
 pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let root = glob::Pattern::escape(in_project(folder).to_str().unwrap());
-    let files: Vec<_> = glob::glob(&format!("{root}/**/*.{extension}")).unwrap().flatten().collect();
+    let files: Vec<_> =
+        glob::glob(&format!("{root}/**/*.{extension}")).unwrap().flatten().collect();
     assert!(!files.is_empty(), "nothing in {folder}");
     files
 }
@@ -165,5 +166,10 @@ pub fn back_ends() -> Vec<&'static str> {
 pub fn counts(toml: &str, flags: &str) -> Vec<i64> {
     let folder = Folder::new();
     folder.write("a.toml", toml).ok(&format!("render a.toml --counts {flags}"));
-    folder.read("renders/a.npy")[128..].as_chunks().0.iter().map(|bytes| i64::from_le_bytes(*bytes)).collect()
+    folder.read("renders/a.npy")[128..]
+        .as_chunks()
+        .0
+        .iter()
+        .map(|bytes| i64::from_le_bytes(*bytes))
+        .collect()
 }

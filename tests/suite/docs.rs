@@ -16,9 +16,16 @@ fn every_toml_example_loads() {
     for (_, page) in pages() {
         let folder = Folder::new();
         folder.write("fire.map", "0 0 0\n255 128 0\n");
-        for example in page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap()) {
-            let name = example.lines().next().and_then(|line| line.strip_prefix("# ")).filter(|name| name.ends_with(".toml"));
-            folder.write(name.unwrap_or("example.toml"), example).ok(&format!("check {}", name.unwrap_or("example.toml")));
+        for example in page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap())
+        {
+            let name = example
+                .lines()
+                .next()
+                .and_then(|line| line.strip_prefix("# "))
+                .filter(|name| name.ends_with(".toml"));
+            folder
+                .write(name.unwrap_or("example.toml"), example)
+                .ok(&format!("check {}", name.unwrap_or("example.toml")));
             examples += 1;
         }
     }
@@ -28,17 +35,26 @@ fn every_toml_example_loads() {
 #[test]
 fn the_reference_names_every_key_and_choice_in_the_schema() {
     let reference = std::fs::read_to_string(in_project("docs/scene-reference.md")).unwrap();
-    let schema = fracscene::internal::schema();
-    let (mut pending, mut names) = (vec![&schema], Vec::new());
+
+    let (mut pending, mut names) = (vec![&*fracscene::internal::SCHEMA], Vec::new());
     while let Some(value) = pending.pop() {
-        names.extend(value["properties"].as_object().into_iter().flat_map(|keys| keys.keys().map(String::as_str)));
+        names.extend(
+            value["properties"]
+                .as_object()
+                .into_iter()
+                .flat_map(|keys| keys.keys().map(String::as_str)),
+        );
         names.extend(value["const"].as_str());
-        names.extend(value["enum"].as_array().into_iter().flatten().filter_map(|name| name.as_str()));
+        names.extend(
+            value["enum"].as_array().into_iter().flatten().filter_map(|name| name.as_str()),
+        );
         pending.extend(value.as_object().into_iter().flat_map(|object| object.values()));
         pending.extend(value.as_array().into_iter().flatten());
     }
     assert!(names.len() > 100);
-    names.retain(|name| !reference.contains(&format!("`{name}`")) && !reference.contains(&format!("`[{name}]`")));
+    names.retain(|name| {
+        !reference.contains(&format!("`{name}`")) && !reference.contains(&format!("`[{name}]`"))
+    });
     assert_eq!(names, [""; 0]);
 }
 
@@ -46,7 +62,10 @@ fn the_reference_names_every_key_and_choice_in_the_schema() {
 fn links_lead_somewhere_and_the_gallery_has_every_still() {
     for (path, page) in pages() {
         let targets = ["](", "src=\""].into_iter().flat_map(|mark| page.split(mark).skip(1));
-        for target in targets.map(|rest| rest.split([')', '"', '#']).next().unwrap()).filter(|target| !target.contains("://")) {
+        for target in targets
+            .map(|rest| rest.split([')', '"', '#']).next().unwrap())
+            .filter(|target| !target.contains("://"))
+        {
             assert!(path.parent().unwrap().join(target).exists(), "{path:?}: {target}");
         }
     }
@@ -54,6 +73,7 @@ fn links_lead_somewhere_and_the_gallery_has_every_still() {
     for scene in project_files("scenes", "toml") {
         assert!(gallery.contains(scene.file_name().unwrap().to_str().unwrap()), "{scene:?}");
     }
-    let bytes: u64 = project_files("docs/gallery", "*").iter().map(|path| path.metadata().unwrap().len()).sum();
+    let bytes: u64 =
+        project_files("docs/gallery", "*").iter().map(|path| path.metadata().unwrap().len()).sum();
     assert!(bytes < 3_000_000);
 }

@@ -10,22 +10,33 @@ use crate::common::{Folder, back_ends, in_project, project_files};
 /// Renders scenes small, and gives the bytes of each file.
 fn rendered(scenes: &[std::path::PathBuf], flags: &str) -> BTreeMap<String, Vec<u8>> {
     let folder = Folder::new();
-    let output = folder.command(&format!("render --size 67x45 --frames 1..2 {flags}")).args(scenes).output().unwrap();
+    let output = folder
+        .command(&format!("render --size 67x45 --frames 1..2 {flags}"))
+        .args(scenes)
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let below = |name: String| match folder.list(&format!("renders/{name}")) {
         frames if frames.is_empty() => vec![name],
         frames => frames.iter().map(|frame| format!("{name}/{frame}")).collect(),
     };
-    folder.list("renders").into_iter().flat_map(below).map(|name| (name.clone(), folder.read(&format!("renders/{name}")))).collect()
+    folder
+        .list("renders")
+        .into_iter()
+        .flat_map(below)
+        .map(|name| (name.clone(), folder.read(&format!("renders/{name}"))))
+        .collect()
 }
 
 #[test]
 fn shipped_scenes_have_the_same_bytes_on_every_back_end_thread_count_and_batch() {
     let scenes = project_files("scenes", "toml");
-    let alone: BTreeMap<_, _> = scenes.chunks(1).flat_map(|scene| rendered(scene, "-j 1")).collect();
+    let alone: BTreeMap<_, _> =
+        scenes.chunks(1).flat_map(|scene| rendered(scene, "-j 1")).collect();
     for (simd, threads) in back_ends().into_iter().zip([2, 3, 7, 16]) {
         let together = rendered(&scenes, &format!("--simd {simd} -j {threads}"));
-        let differing: Vec<_> = alone.keys().filter(|name| together.get(*name) != alone.get(*name)).collect();
+        let differing: Vec<_> =
+            alone.keys().filter(|name| together.get(*name) != alone.get(*name)).collect();
         assert!(differing.is_empty(), "{simd} on {threads} threads: {differing:?}");
     }
 }
@@ -33,7 +44,11 @@ fn shipped_scenes_have_the_same_bytes_on_every_back_end_thread_count_and_batch()
 #[test]
 fn version_1_scenes_keep_their_recorded_hashes() {
     for simd in back_ends() {
-        let output = Folder::new().command(&format!("verify --simd {simd}")).current_dir(in_project("tests/version-1")).output().unwrap();
+        let output = Folder::new()
+            .command(&format!("verify --simd {simd}"))
+            .current_dir(in_project("tests/version-1"))
+            .output()
+            .unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success(), "{report}{}", String::from_utf8_lossy(&output.stderr));
         assert_eq!(report.lines().count(), project_files("tests/version-1", "toml").len());

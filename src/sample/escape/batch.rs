@@ -1,6 +1,5 @@
 //! Samples stored as columns of `f64`, so that a vector loads one field of several at once.
 
-use super::tracker::FULL;
 use crate::simd::Lanes;
 
 /// The samples in a full batch: enough to keep the lanes full until few orbits are left, and
@@ -111,6 +110,5 @@ pub mod sample {
 
 /// A batch with room for a state of this length.
 pub fn samples(state_length: usize) -> Columns {
-    debug_assert!(state_length <= FULL);
     Columns::new(sample::STATE + state_length)
 }

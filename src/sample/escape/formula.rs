@@ -47,11 +47,14 @@ pub trait Formula: Copy {
     /// What the fold at `z` does to `v`: to `z` itself, or to a small change of it.
     #[inline(always)]
     fn mirror<R: Real>(self, z: Complex<R>, v: Complex<R>) -> Complex<R> {
-        match self.fold() {
-            Fold::None => v,
-            Fold::Absolute => [v[0].times_sign(z[0].signs()), v[1].times_sign(z[1].signs())],
-            Fold::Conjugate => [v[0], v[1].negated()],
-        }
+        // Masks in place of branches leave the compiler one copy of each loop to make.
+        let sign_if = |fold| f64::from_bits(u64::from(self.fold() == fold) << 63);
+        let (absolute, conjugate) =
+            (Lanes::splat(sign_if(Fold::Absolute)), Lanes::splat(sign_if(Fold::Conjugate)));
+        [
+            v[0].times_sign(z[0].signs().and_bits(absolute)),
+            v[1].times_sign(z[1].signs().and_bits(absolute).xor_bits(conjugate)),
+        ]
     }
 
     #[inline(always)]
@@ -104,6 +107,43 @@ fn fold_change<R: Real>(base: R, delta: R, sum: R) -> R {
     R::choose(is_negative, change.negated(), change)
 }
 
+/// `z^2 + c`, which most scenes use.
+#[derive(Clone, Copy)]
+pub struct Square;
+
+impl Formula for Square {
+    #[inline(always)]
+    fn fold(self) -> Fold {
+        Fold::None
+    }
+
+    #[inline(always)]
+    fn power(self) -> u32 {
+        2
+    }
+
+    #[inline(always)]
+    fn mirror<R: Real>(self, _: Complex<R>, v: Complex<R>) -> Complex<R> {
+        v
+    }
+}
+
+/// Any fold, at power 2.
+#[derive(Clone, Copy)]
+pub struct FoldedSquare(pub Fold);
+
+impl Formula for FoldedSquare {
+    #[inline(always)]
+    fn fold(self) -> Fold {
+        self.0
+    }
+
+    #[inline(always)]
+    fn power(self) -> u32 {
+        2
+    }
+}
+
 /// Any fold and power.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct General {
@@ -121,41 +161,4 @@ impl Formula for General {
     fn power(self) -> u32 {
         self.power
     }
-
-    /// With masks in place of branches, so that the compiler makes one copy of each loop.
-    #[inline(always)]
-    fn mirror<R: Real>(self, z: Complex<R>, v: Complex<R>) -> Complex<R> {
-        let sign_if = |fold| f64::from_bits(u64::from(self.fold == fold) << 63);
-        let (absolute, conjugate) =
-            (Lanes::splat(sign_if(Fold::Absolute)), Lanes::splat(sign_if(Fold::Conjugate)));
-        [
-            v[0].times_sign(z[0].signs().and_bits(absolute)),
-            v[1].times_sign(z[1].signs().and_bits(absolute).xor_bits(conjugate)),
-        ]
-    }
-}
-
-macro_rules! quadratic {
-    ($($name:ident = $fold:expr;)*) => {$(
-        #[derive(Clone, Copy)]
-        pub struct $name;
-
-        impl Formula for $name {
-            #[inline(always)]
-            fn fold(self) -> Fold {
-                $fold
-            }
-
-            #[inline(always)]
-            fn power(self) -> u32 {
-                2
-            }
-        }
-    )*};
-}
-
-quadratic! {
-    Square = Fold::None;
-    Ship = Fold::Absolute;
-    Tricorn = Fold::Conjugate;
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::batch::{self, BATCH, Columns, sample};
 use super::deep::{self, Deep};
 use super::direct::{self, Direct};
-use super::formula::{Formula, General, Ship, Square, Tricorn};
+use super::formula::{FoldedSquare, Formula, General, Square};
 use super::shade::{self, Shader};
 use super::tracker::{FULL, PLAIN, SLOPED};
 use crate::color::Rgba;
@@ -42,7 +42,7 @@ impl Setup {
             formula,
             projection: scene.viewport.projection(deep.as_ref().map_or(0, |deep| deep.shift)),
             deep,
-            state_length: direct.tracker.length(formula.fold),
+            state_length: direct.tracker.length(formula),
             shader: Shader::new(scene, direct.tracker),
             direct,
         })
@@ -130,16 +130,15 @@ impl Sampler {
         }
     }
 
-    /// The list of compiled combinations. `General` with `FULL` can stand in for any of them.
+    /// The list of compiled combinations. `General` with `FULL` can stand in for any of them, and
+    /// each one more adds much to the time that the crate takes to build.
     fn run(&mut self, setup: &Setup, context: &Context) -> Result<()> {
         let General { fold, power } = setup.formula;
         match (setup.state_length, fold, power) {
             (PLAIN, Fold::None, 2) => self.run_as::<_, PLAIN>(Square, setup, context),
-            (PLAIN, Fold::Absolute, 2) => self.run_as::<_, PLAIN>(Ship, setup, context),
-            (PLAIN, Fold::Conjugate, 2) => self.run_as::<_, PLAIN>(Tricorn, setup, context),
+            (PLAIN, _, 2) => self.run_as::<_, PLAIN>(FoldedSquare(fold), setup, context),
             (PLAIN, ..) => self.run_as::<_, PLAIN>(setup.formula, setup, context),
-            (SLOPED, _, 2) => self.run_as::<_, SLOPED>(Square, setup, context),
-            (SLOPED, ..) => self.run_as::<_, SLOPED>(setup.formula, setup, context),
+            (SLOPED, ..) => self.run_as::<_, SLOPED>(Square, setup, context),
             _ => self.run_as::<_, FULL>(setup.formula, setup, context),
         }
     }

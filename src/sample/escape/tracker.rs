@@ -10,7 +10,7 @@ use crate::simd::{Lanes, Real, math};
 
 /// The state's length with z alone.
 pub const PLAIN: usize = 2;
-/// With the derivative of an unfolded formula, which one complex number holds.
+/// With the derivative of the plain square, which one complex number holds.
 pub const SLOPED: usize = 4;
 /// With everything.
 pub const FULL: usize = 9;
@@ -85,10 +85,10 @@ impl Tracker {
     }
 
     /// The shortest state that holds what is tracked.
-    pub fn length(&self, fold: Fold) -> usize {
+    pub fn length(&self, formula: impl Formula) -> usize {
         match (self.has_nearest || !matches!(self.mark, Mark::None), self.has_derivative) {
             (false, false) => PLAIN,
-            (false, true) if fold == Fold::None => SLOPED,
+            (false, true) if (formula.fold(), formula.power()) == (Fold::None, 2) => SLOPED,
             _ => FULL,
         }
     }

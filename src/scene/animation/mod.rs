@@ -2,7 +2,7 @@
 
 mod track;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -104,7 +104,12 @@ fn standalone(tree: &Table, first: &Scene) -> Result<String> {
     let mut written = written.to_toml();
     written.extend(used.remove_entry("palette"));
     written.extend(used.remove_entry("version"));
-    Ok(written.to_string())
+    Ok(written
+        .into_iter()
+        .collect::<BTreeMap<_, _>>()
+        .into_iter()
+        .collect::<toml::Table>()
+        .to_string())
 }
 
 fn read(tree: &Table, name: &str) -> Result<Animation> {

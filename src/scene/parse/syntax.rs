@@ -124,6 +124,10 @@ fn typing_mistake(line: &str) -> Option<(&'static str, &'static str)> {
         && (!value.contains('[') || value.contains(';') || has(is_leading_zero))
     {
         ("a number cannot have a decimal comma or a thousands comma", DECIMAL_COMMA_HINT)
+    } else if value.contains("NaN") || value.contains("NAN") {
+        ("NaN is not a number", "write a finite number")
+    } else if ["True", "TRUE", "False", "FALSE"].contains(&value.trim()) {
+        ("TOML has `true` and `false` in lower case only", "write it in lower case")
     } else if value.trim().is_empty() && line.contains('=') && line.contains('#') {
         ("the value is missing, as # starts a comment", "put a colour in quotes: \"#ff8800\"")
     } else if line.contains('\\') && line.contains('"') {

@@ -5,13 +5,21 @@ use crate::common::Folder;
 
 fn animation(base: &str, frames: u32, keyframes: &[&str]) -> Folder {
     let folder = Folder::new();
-    let keyframes: String = keyframes.iter().map(|keys| format!("[[animation.keyframes]]\n{keys}\n")).collect();
-    folder.write("a.toml", format!("{base}\noutput.width = 48\n[animation]\nframes = {frames}\nfps = 25\n{keyframes}"));
+    let keyframes: String =
+        keyframes.iter().map(|keys| format!("[[animation.keyframes]]\n{keys}\n")).collect();
+    folder.write(
+        "a.toml",
+        format!("{base}\noutput.width = 48\n[animation]\nframes = {frames}\nfps = 25\n{keyframes}"),
+    );
     folder
 }
 
 fn zoom() -> Folder {
-    animation("fractal.type = 'mandelbrot'\nviewport.center = [0, 1]", 7, &["frame = 0\nviewport.zoom = 1", "frame = 6\nviewport.zoom = 1e30"])
+    animation(
+        "fractal.type = 'mandelbrot'\nviewport.center = [0, 1]",
+        7,
+        &["frame = 0\nviewport.zoom = 1", "frame = 6\nviewport.zoom = 1e30"],
+    )
 }
 
 /// The scene that a frame carries.
@@ -27,15 +35,27 @@ fn number(value: &toml::Value) -> f64 {
 fn a_frame_is_the_same_alone_in_the_whole_run_and_extracted() {
     let folder = zoom();
     folder.ok("render a.toml");
-    assert_eq!(folder.list("renders/a"), (0..7).map(|frame| format!("{frame:04}.png")).collect::<Vec<_>>());
+    assert_eq!(
+        folder.list("renders/a"),
+        (0..7).map(|frame| format!("{frame:04}.png")).collect::<Vec<_>>()
+    );
     assert_eq!(number(&frame(&folder, 3)["viewport"]["zoom"]), 1e15);
     folder.ok("render a.toml --frames 4..4 -o alone");
-    folder.write("still.toml", folder.ok("extract renders/a/0004.png").stdout).ok("render still.toml");
+    folder
+        .write("still.toml", folder.ok("extract renders/a/0004.png").stdout)
+        .ok("render still.toml");
     assert_eq!(folder.list("alone/a"), ["0004.png"]);
-    assert!(["alone/a/0004.png", "renders/still.png"].iter().all(|name| folder.read(name) == folder.read("renders/a/0004.png")));
+    assert!(
+        ["alone/a/0004.png", "renders/still.png"]
+            .iter()
+            .all(|name| folder.read(name) == folder.read("renders/a/0004.png"))
+    );
 
     std::fs::remove_file(folder.path("renders/a/0002.png")).unwrap();
-    assert_eq!(json_lines(&folder.ok("render a.toml --json").stdout)[0]["frames"], serde_json::json!([2]));
+    assert_eq!(
+        json_lines(&folder.ok("render a.toml --json").stdout)[0]["frames"],
+        serde_json::json!([2])
+    );
     assert_eq!(folder.run("render a.toml --frames 7..9").code, 1);
 }
 
@@ -44,36 +64,64 @@ fn values_move_by_their_easing_and_whole_numbers_are_rounded() {
     let folder = animation(
         "fractal.type = 'julia'\ncoloring.offset = 1",
         9,
-        &["frame = 0\nfractal = { c = [0, 1], iterations = 10 }\nviewport.rotation = 0", "frame = 4\nfractal = { c = [1, 0], iterations = 15 }\ncoloring.offset = 2",
-          "frame = 8\neasing = 'ease-in'\nviewport.rotation = 64"],
+        &[
+            "frame = 0\nfractal = { c = [0, 1], iterations = 10 }\nviewport.rotation = 0",
+            "frame = 4\nfractal = { c = [1, 0], iterations = 15 }\ncoloring.offset = 2",
+            "frame = 8\neasing = 'ease-in'\nviewport.rotation = 64",
+        ],
     );
     folder.ok("render a.toml");
     let (first, late) = (frame(&folder, 1), frame(&folder, 6));
-    let values = [&first["fractal"]["c"][0], &first["fractal"]["iterations"], &first["coloring"]["offset"], &first["viewport"]["rotation"]];
+    let values = [
+        &first["fractal"]["c"][0],
+        &first["fractal"]["iterations"],
+        &first["coloring"]["offset"],
+        &first["viewport"]["rotation"],
+    ];
     assert_eq!(values.map(number), [0.25, 11.0, 1.25, 1.0]);
     assert_eq!([&late["fractal"]["c"][0], &late["viewport"]["rotation"]].map(number), [1.0, 36.0]);
 }
 
 #[test]
 fn the_target_of_a_moving_zoom_stays_in_view() {
-    let (wide, deep) = ("viewport = { center = [-0.5, 1], zoom = 1 }", "viewport = { center = [0, 1], zoom = 1e100 }");
+    let (wide, deep) = (
+        "viewport = { center = [-0.5, 1], zoom = 1 }",
+        "viewport = { center = [0, 1], zoom = 1e100 }",
+    );
     for [first, last] in [[wide, deep], [deep, wide]] {
-        let folder = animation("fractal.type = 'mandelbrot'", 6, &[&format!("frame = 0\n{first}"), &format!("frame = 5\n{last}")]);
+        let folder = animation(
+            "fractal.type = 'mandelbrot'",
+            6,
+            &[&format!("frame = 0\n{first}"), &format!("frame = 5\n{last}")],
+        );
         folder.ok("render a.toml");
         for index in 0..6 {
             let viewport = &frame(&folder, index)["viewport"];
-            assert!(number(&viewport["center"][0]).abs() * number(&viewport["zoom"]) < 0.501, "{viewport}");
+            assert!(
+                number(&viewport["center"][0]).abs() * number(&viewport["zoom"]) < 0.501,
+                "{viewport}"
+            );
         }
     }
 }
 
 #[test]
 fn histograms_and_automatic_framing_are_steady() {
-    for (base, key, table) in [("fractal.type = 'julia'\ncoloring.mode = 'histogram'", "fractal.power", "coloring"), ("fractal.type = 'tree'", "fractal.levels", "viewport")] {
-        let folder = animation(base, 3, &[&format!("frame = 0\n{key} = 2"), &format!("frame = 2\n{key} = 6")]);
+    for (base, key, table) in [
+        ("fractal.type = 'julia'\ncoloring.mode = 'histogram'", "fractal.power", "coloring"),
+        ("fractal.type = 'tree'", "fractal.levels", "viewport"),
+    ] {
+        let folder = animation(
+            base,
+            3,
+            &[&format!("frame = 0\n{key} = 2"), &format!("frame = 2\n{key} = 6")],
+        );
         folder.ok("render a.toml");
         let steady = &frame(&folder, 0)[table];
-        assert!(steady.get("quantiles").or(steady.get("height")).is_some() && *steady == frame(&folder, 2)[table]);
+        assert!(
+            steady.get("quantiles").or(steady.get("height")).is_some()
+                && *steady == frame(&folder, 2)[table]
+        );
         assert!(folder.pixels("renders/a/0000.png") != folder.pixels("renders/a/0002.png"));
     }
 }
@@ -86,11 +134,17 @@ fn an_apng_loops_through_the_same_frames_and_knows_its_scene() {
     let mut decoder = png::Decoder::new(std::io::Cursor::new(folder.read("renders/a.png")));
     decoder.ignore_checksums(false);
     let mut reader = decoder.read_info().unwrap();
-    assert_eq!(reader.info().animation_control.map(|control| (control.num_frames, control.num_plays)), Some((7, 0)));
+    assert_eq!(
+        reader.info().animation_control.map(|control| (control.num_frames, control.num_plays)),
+        Some((7, 0))
+    );
     for index in 0..7 {
         let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
         reader.next_frame(&mut pixels).unwrap();
-        assert_eq!(reader.info().frame_control.map(|control| (control.delay_num, control.delay_den)), Some((1, 25)));
+        assert_eq!(
+            reader.info().frame_control.map(|control| (control.delay_num, control.delay_den)),
+            Some((1, 25))
+        );
         assert!(pixels == folder.pixels(&format!("renders/a/{index:04}.png")));
     }
     folder.write("b.toml", folder.ok("extract renders/a.png").stdout).ok("render b.toml");

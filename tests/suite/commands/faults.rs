@@ -14,18 +14,28 @@ fn with_earlier_image(scene: &str) -> (Folder, Vec<u8>) {
 }
 
 fn draft(folder: &Folder) -> Option<String> {
-    folder.list("renders").into_iter().find(|name| name.starts_with('.')).map(|name| format!("renders/{name}"))
+    folder
+        .list("renders")
+        .into_iter()
+        .find(|name| name.starts_with('.'))
+        .map(|name| format!("renders/{name}"))
 }
 
 /// Starts a slow render, and waits until it has written a few strips.
 fn part_way(folder: &Folder, flags: &str) -> Running {
-    let running = Running::new(folder.command(&format!("render a.toml --simd scalar -j 1 {flags}")));
-    wait_until(|| draft(folder).is_some_and(|name| folder.path(&name).metadata().is_ok_and(|file| file.len() > 12_000)));
+    let running =
+        Running::new(folder.command(&format!("render a.toml --simd scalar -j 1 {flags}")));
+    wait_until(|| {
+        draft(folder)
+            .is_some_and(|name| folder.path(&name).metadata().is_ok_and(|file| file.len() > 12_000))
+    });
     running
 }
 
 fn resumed_strips(folder: &Folder, flags: &str) -> u64 {
-    json_lines(&folder.ok(&format!("render a.toml --json {flags}")).stdout)[0]["resumed_strips"].as_u64().unwrap()
+    json_lines(&folder.ok(&format!("render a.toml --json {flags}")).stdout)[0]["resumed_strips"]
+        .as_u64()
+        .unwrap()
 }
 
 fn assert_like_a_fresh_render(folder: &Folder) {
@@ -40,7 +50,13 @@ fn ctrl_c_exits_with_130_and_a_long_render_goes_on_later() {
     let mut running = part_way(&folder, "");
     // A draft is worth keeping after a second.
     std::thread::sleep(std::time::Duration::from_millis(1100));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", running.0.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", running.0.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(running.0.wait().unwrap().code(), Some(130));
     assert_eq!(folder.read("renders/a.png"), earlier);
     assert!(resumed_strips(&folder, "") > 0);
@@ -63,14 +79,29 @@ fn a_killed_render_goes_on_from_its_sound_strips_only() {
     assert_like_a_fresh_render(&folder);
 
     bytes[4000] ^= 1;
-    assert_eq!(resumed_strips(folder.write(&name, &bytes).write("a.toml", format!("{SLOW}palette.name = 'ice'")), ""), 0);
+    assert_eq!(
+        resumed_strips(
+            folder.write(&name, &bytes).write("a.toml", format!("{SLOW}palette.name = 'ice'")),
+            ""
+        ),
+        0
+    );
     assert_like_a_fresh_render(&folder);
 }
 
 #[test]
 fn a_killed_shard_goes_on_too() {
     let folder = Folder::new();
-    folder.write("a.toml", format!("{}output.supersample = 3", SLOW.replace("100000", "20000").replace("output = { width = 200, height = 400 }", "output.width = 200\noutput.height = 400")));
+    folder.write(
+        "a.toml",
+        format!(
+            "{}output.supersample = 3",
+            SLOW.replace("100000", "20000").replace(
+                "output = { width = 200, height = 400 }",
+                "output.width = 200\noutput.height = 400"
+            )
+        ),
+    );
     drop(part_way(&folder, "--shard 1/2"));
     assert!(resumed_strips(&folder, "--shard 1/2") > 0);
     folder.ok("render a.toml --shard 2/2");
@@ -104,7 +135,11 @@ fn a_full_disk_is_an_error_that_leaves_nothing_behind() {
     let (folder, earlier) = with_earlier_image(SLOW);
     // A limit on file size makes writes fail part of the way, as a full disk does.
     let mut shell = Command::new("sh");
-    shell.args(["-c", "trap '' XFSZ; ulimit -f 16; exec \"$0\" render a.toml", env!("CARGO_BIN_EXE_fracscene")]);
+    shell.args([
+        "-c",
+        "trap '' XFSZ; ulimit -f 16; exec \"$0\" render a.toml",
+        env!("CARGO_BIN_EXE_fracscene"),
+    ]);
     let run = Run::from(shell.current_dir(folder.path(".")).output().unwrap());
     assert!(run.code == 1 && run.stderr.contains("cannot write"), "{}", run.stderr);
     assert!(folder.read("renders/a.png") == earlier && folder.list("renders") == ["a.png"]);
@@ -126,10 +161,16 @@ fn an_unwritable_place_is_an_error() {
 fn a_closed_pipe_stops_nothing() {
     let folder = Folder::new();
     folder.write("a.toml", SMALL).write("b.toml", SMALL).write("bad.toml", "oops");
-    for (arguments, code) in [("render a.toml b.toml", 0), ("schema", 0), ("completions bash", 0), ("check bad.toml", 1)] {
+    for (arguments, code) in
+        [("render a.toml b.toml", 0), ("schema", 0), ("completions bash", 0), ("check bad.toml", 1)]
+    {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let status = folder.command(arguments).stdout(Stdio::from(writer.try_clone().unwrap())).stderr(writer).status();
+        let status = folder
+            .command(arguments)
+            .stdout(Stdio::from(writer.try_clone().unwrap()))
+            .stderr(writer)
+            .status();
         assert_eq!(status.unwrap().code(), Some(code), "{arguments}");
     }
     assert_eq!(folder.list("renders"), ["a.png", "b.png"]);

@@ -21,11 +21,18 @@ fn a_lock_is_sorted_relative_and_the_same_however_it_was_made() {
     let lock: toml::Table = text.parse().unwrap();
     let scenes = lock["scene"].as_array().unwrap();
     assert_eq!(lock["version"].as_integer(), Some(1));
-    assert_eq!(scenes.iter().map(|scene| scene["path"].as_str().unwrap()).collect::<Vec<_>>(), ["art/a.toml", "art/b.toml", "art/c.toml", "art/d.toml"]);
-    let hash: String = Sha256::digest(render(SMALL).pixels).iter().map(|byte| format!("{byte:02x}")).collect();
+    assert_eq!(
+        scenes.iter().map(|scene| scene["path"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["art/a.toml", "art/b.toml", "art/c.toml", "art/d.toml"]
+    );
+    let hash: String =
+        Sha256::digest(render(SMALL).pixels).iter().map(|byte| format!("{byte:02x}")).collect();
     assert_eq!(scenes[0]["pixels"][0].as_str(), Some(&*hash));
 
-    let again = folder.command("lock -j 3 --simd scalar ./art/d.toml art/../art/c.toml art/a.toml").arg(folder.path("art/b.toml")).output();
+    let again = folder
+        .command("lock -j 3 --simd scalar ./art/d.toml art/../art/c.toml art/a.toml")
+        .arg(folder.path("art/b.toml"))
+        .output();
     assert!(again.unwrap().status.success() && folder.read("fracscene.lock") == text.as_bytes());
     assert_eq!(folder.list("."), ["art", "fracscene.lock"]);
 }
@@ -41,8 +48,15 @@ fn verify_says_what_became_of_each_scene_and_writes_nothing() {
     let run = folder.write("fracscene.lock", &lock).run("verify --json");
     let mut lines = json_lines(&run.stdout);
     lines.sort_by_key(|line| line["scene"].to_string());
-    assert_eq!(lines.iter().map(|line| line["status"].as_str().unwrap()).collect::<Vec<_>>(), ["verified", "edited", "missing", "different"]);
-    assert!(run.code == 1 && folder.list(".") == ["art", "fracscene.lock"] && folder.read("fracscene.lock") == lock.as_bytes());
+    assert_eq!(
+        lines.iter().map(|line| line["status"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["verified", "edited", "missing", "different"]
+    );
+    assert!(
+        run.code == 1
+            && folder.list(".") == ["art", "fracscene.lock"]
+            && folder.read("fracscene.lock") == lock.as_bytes()
+    );
 }
 
 #[test]

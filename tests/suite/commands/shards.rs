@@ -9,8 +9,14 @@ const PART: &str = "renders/poster.png.2-of-3.part";
 
 fn sharded() -> Folder {
     let folder = Folder::new();
-    folder.write("art/poster.toml", POSTER).write("art/small.toml", SMALL).write("art/frames.toml", [SMALL, MOVING].concat());
-    folder.write("art/loop.toml", [SMALL, &MOVING.replace("frames = 5", "frames = 5, format = 'apng'")].concat());
+    folder
+        .write("art/poster.toml", POSTER)
+        .write("art/small.toml", SMALL)
+        .write("art/frames.toml", [SMALL, MOVING].concat());
+    folder.write(
+        "art/loop.toml",
+        [SMALL, &MOVING.replace("frames = 5", "frames = 5, format = 'apng'")].concat(),
+    );
     for shard in 1..=3 {
         folder.ok(&format!("render art --shard {shard}/3"));
     }
@@ -20,9 +26,18 @@ fn sharded() -> Folder {
 fn assert_like_one_machine(folder: &Folder) {
     folder.ok("render art -o local");
     for below in ["", "frames"] {
-        assert_eq!(folder.list(&format!("renders/{below}")), folder.list(&format!("local/{below}")));
-        for name in folder.list(&format!("local/{below}")).iter().filter(|name| name.ends_with(".png")) {
-            assert!(folder.read(&format!("renders/{below}/{name}")) == folder.read(&format!("local/{below}/{name}")), "{name}");
+        assert_eq!(
+            folder.list(&format!("renders/{below}")),
+            folder.list(&format!("local/{below}"))
+        );
+        for name in
+            folder.list(&format!("local/{below}")).iter().filter(|name| name.ends_with(".png"))
+        {
+            assert!(
+                folder.read(&format!("renders/{below}/{name}"))
+                    == folder.read(&format!("local/{below}/{name}")),
+                "{name}"
+            );
         }
     }
 }
@@ -70,7 +85,13 @@ fn merge_names_a_bad_shard_keeps_the_parts_and_works_once_it_is_redone() {
     for spoil in spoilers {
         let folder = sharded();
         spoil(&folder);
-        let parts = || folder.list("renders").into_iter().filter(|name| name.ends_with(".part")).collect::<Vec<_>>();
+        let parts = || {
+            folder
+                .list("renders")
+                .into_iter()
+                .filter(|name| name.ends_with(".part"))
+                .collect::<Vec<_>>()
+        };
         let (before, run) = (parts(), folder.run("merge renders"));
         assert!(run.code == 1 && run.stderr.contains("error: shard 2/3"), "{}", run.stderr);
         assert!(parts() == before && !folder.path("renders/poster.png").exists());

@@ -9,7 +9,9 @@ fn watching_follows_every_file_and_survives_errors_renames_and_slow_scenes() {
     folder.write("art/a.toml", "extends = '../shared/base.toml'\npalette.file = '../shared/p.map'");
     folder.write("shared/base.toml", SMALL).write("shared/p.map", "1 2 3");
     let _watching = Running::new(folder.command("render art --watch --simd scalar"));
-    let shows = |name: &str, words: &str| wait_until(|| folder.run(&format!("extract renders/{name}.png")).stdout.contains(words));
+    let shows = |name: &str, words: &str| {
+        wait_until(|| folder.run(&format!("extract renders/{name}.png")).stdout.contains(words))
+    };
     shows("a", "width = 64");
 
     folder.write("shared/p.map", "171 205 239");

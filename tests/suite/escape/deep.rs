@@ -18,11 +18,20 @@ struct View<'a> {
     radius: u32,
 }
 
-const MANDELBROT: View = View { kind: "mandelbrot", power: 2, c: ["0"; 2], center: ["0", "1"], depth: 30, iterations: 3000, radius: 256 };
+const MANDELBROT: View = View {
+    kind: "mandelbrot",
+    power: 2,
+    c: ["0"; 2],
+    center: ["0", "1"],
+    depth: 30,
+    iterations: 3000,
+    radius: 256,
+};
 
 fn fixed(decimal: &str, bits: usize) -> IBig {
     let (whole, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
-    (format!("{whole}{fraction}").parse::<IBig>().unwrap() << bits) / IBig::from(10).pow(fraction.len())
+    (format!("{whole}{fraction}").parse::<IBig>().unwrap() << bits)
+        / IBig::from(10).pow(fraction.len())
 }
 
 impl View<'_> {
@@ -40,7 +49,10 @@ impl View<'_> {
     fn exact(&self, index: i64, nudge: i64) -> i64 {
         let bits = 100 + self.depth * if self.kind == "julia" { 7 } else { 4 };
         let unit = (IBig::ONE << bits) / (IBig::from(10).pow(self.depth) * SIZE[1] * 2000);
-        let offset = [(2 * (index % SIZE[0]) + 1 - SIZE[0]) * 1000 + 2 * nudge, (SIZE[1] - 2 * (index / SIZE[0]) - 1) * 1000];
+        let offset = [
+            (2 * (index % SIZE[0]) + 1 - SIZE[0]) * 1000 + 2 * nudge,
+            (SIZE[1] - 2 * (index / SIZE[0]) - 1) * 1000,
+        ];
         let point = [0, 1].map(|part| fixed(self.center[part], bits) + &unit * offset[part]);
         let ([mut x, mut y], [cx, cy]) = match self.kind {
             "julia" => (point, self.c.map(|part| fixed(part, bits))),
@@ -72,10 +84,17 @@ impl View<'_> {
         for simd in back_ends() {
             assert_eq!(counts(&toml, &format!("--simd {simd}")), found, "{simd}\n{toml}");
         }
-        let wrong: Vec<_> = (0..).zip(&found).filter(|(index, count)| self.exact(*index, 0) != **count).map(|(index, _)| index).collect();
+        let wrong: Vec<_> = (0..)
+            .zip(&found)
+            .filter(|(index, count)| self.exact(*index, 0) != **count)
+            .map(|(index, _)| index)
+            .collect();
         assert!(wrong.len() <= 4, "{wrong:?}\n{toml}");
         for index in wrong {
-            assert!([-1, 1].iter().any(|nudge| self.exact(index, *nudge) != self.exact(index, 0)), "pixel {index}\n{toml}");
+            assert!(
+                [-1, 1].iter().any(|nudge| self.exact(index, *nudge) != self.exact(index, 0)),
+                "pixel {index}\n{toml}"
+            );
         }
         found.sort_unstable();
         found.dedup();
@@ -88,9 +107,15 @@ impl View<'_> {
 fn every_formula_is_exact() {
     let table = std::fs::read_to_string(in_project("tests/cases/boundaries.tsv")).unwrap();
     for line in table.lines().skip(1) {
-        let [kind, power, cx, cy, depth, iterations, x, y] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let (power, depth, iterations) = (power.parse().unwrap(), depth.parse().unwrap(), iterations.parse().unwrap());
-        let view = View { kind, power, c: [cx, cy], center: [x, y], depth, iterations, radius: 256 };
+        let [kind, power, cx, cy, depth, iterations, x, y] =
+            line.split('\t').collect::<Vec<_>>()[..]
+        else {
+            panic!("{line}")
+        };
+        let (power, depth, iterations) =
+            (power.parse().unwrap(), depth.parse().unwrap(), iterations.parse().unwrap());
+        let view =
+            View { kind, power, c: [cx, cy], center: [x, y], depth, iterations, radius: 256 };
         assert!(view.check().len() > 3, "{kind} at 1e-{depth} is flat");
     }
 }
@@ -105,6 +130,7 @@ fn both_sides_of_each_change_of_arithmetic_are_exact() {
 #[test]
 fn a_centre_may_escape_early_or_be_inside() {
     assert_eq!(View { center: ["1", "1"], ..MANDELBROT }.check(), [5]);
+    assert_eq!(View { center: ["2.5", "0"], radius: 2, ..MANDELBROT }.check(), [1]);
     assert_eq!(View { center: ["-1", "0"], iterations: 300, ..MANDELBROT }.check(), [-1]);
     assert_eq!(View { center: ["-0.1", "0.2"], iterations: 300, ..MANDELBROT }.check(), [-1]);
     assert_eq!(View { kind: "julia", center: ["300", "0"], ..MANDELBROT }.check(), [0]);
@@ -113,14 +139,33 @@ fn a_centre_may_escape_early_or_be_inside() {
 #[test]
 fn an_orbit_may_run_along_the_escape_radius_or_a_fold() {
     for kind in ["mandelbrot", "burning-ship", "tricorn"] {
-        assert!(View { kind, center: ["-2", "0"], radius: 2, iterations: 300, ..MANDELBROT }.check().contains(&1));
+        assert!(
+            View { kind, center: ["-2", "0"], radius: 2, iterations: 300, ..MANDELBROT }
+                .check()
+                .contains(&1)
+        );
     }
-    assert!(View { kind: "burning-ship", center: ["0", "-1"], depth: 330, ..MANDELBROT }.check().len() > 1);
+    assert!(
+        View { kind: "burning-ship", center: ["0", "-1"], depth: 330, ..MANDELBROT }.check().len()
+            > 1
+    );
+}
+
+#[test]
+fn the_tricorn_is_exact_past_the_range_of_f64() {
+    assert!(
+        View { kind: "tricorn", center: ["-2", "0"], depth: 330, ..MANDELBROT }.check().len() > 1
+    );
 }
 
 #[test]
 fn a_julia_view_of_the_critical_point_needs_twice_the_digits() {
-    assert!(View { kind: "julia", c: ["0", "1"], center: ["0", "0"], depth: 200, ..MANDELBROT }.check().len() > 3);
+    assert!(
+        View { kind: "julia", c: ["0", "1"], center: ["0", "0"], depth: 200, ..MANDELBROT }
+            .check()
+            .len()
+            > 3
+    );
 }
 
 #[test]
@@ -138,7 +183,10 @@ fn no_colouring_jumps_where_the_arithmetic_changes() {
             });
             let far = above.iter().zip(&below).filter(|(a, b)| a.abs_diff(**b) > 2).count();
             assert!(far < above.len() / 50, "{mode} at {spacing}: {far}");
-            assert!(above.iter().any(|level| level.abs_diff(above[0]) > 20), "{mode} at {spacing} is flat");
+            assert!(
+                above.iter().any(|level| level.abs_diff(above[0]) > 20),
+                "{mode} at {spacing} is flat"
+            );
         }
     }
 }
@@ -146,19 +194,30 @@ fn no_colouring_jumps_where_the_arithmetic_changes() {
 #[test]
 fn a_vast_limit_costs_nothing_until_it_is_used() {
     let vast = View { iterations: 10_000_000_000, ..MANDELBROT };
-    let toml = |view: &View| view.toml("").replace("width = 12", "width = 13").replace("height = 7", "height = 6");
+    let toml = |view: &View| {
+        view.toml("").replace("width = 12", "width = 13").replace("height = 7", "height = 6")
+    };
     assert_eq!(counts(&toml(&vast), ""), counts(&toml(&MANDELBROT), ""));
-    let run = Folder::new().write("a.toml", View { center: ["-0.1", "0.2"], ..vast }.toml("")).ok("render a.toml");
-    assert!(run.stderr.contains("inside the set") && run.stderr.contains("more iterations"), "{}", run.stderr);
+    let run = Folder::new()
+        .write("a.toml", View { center: ["-0.1", "0.2"], ..vast }.toml(""))
+        .ok("render a.toml");
+    assert!(
+        run.stderr.contains("inside the set") && run.stderr.contains("more iterations"),
+        "{}",
+        run.stderr
+    );
 }
 
 /// Just right of the cusp, the count is about pi over the root of the distance.
 #[test]
 fn a_million_slow_steps_keep_their_count() {
-    let view = View { center: ["0.25000000001", "0"], depth: 12, iterations: 2_000_000, ..MANDELBROT };
+    let view =
+        View { center: ["0.25000000001", "0"], depth: 12, iterations: 2_000_000, ..MANDELBROT };
     let found = counts(&view.toml(""), "");
     for column in [0, 11] {
         let distance = 1e-11 + (column as f64 - 5.5) * 1e-12 / 7.0;
-        assert!((found[3 * 12 + column] as f64 - std::f64::consts::PI / distance.sqrt()).abs() < 5.0);
+        assert!(
+            (found[3 * 12 + column] as f64 - std::f64::consts::PI / distance.sqrt()).abs() < 5.0
+        );
     }
 }

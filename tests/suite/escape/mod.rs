@@ -14,10 +14,15 @@ fn recorded_counts_are_met_on_every_back_end() {
         let toml = std::fs::read_to_string(&path).unwrap();
         let width = crate::common::scene(&toml).width() as i64;
         let table = std::fs::read_to_string(path.with_extension("tsv")).unwrap();
-        let all: Vec<_> = back_ends().iter().map(|simd| counts(&toml, &format!("--simd {simd}"))).collect();
+        let all: Vec<_> =
+            back_ends().iter().map(|simd| counts(&toml, &format!("--simd {simd}"))).collect();
         for line in table.lines().skip(1) {
             let fields: Vec<i64> = line.split('\t').map(|field| field.parse().unwrap()).collect();
-            assert_eq!(all[0][(fields[1] * width + fields[0]) as usize], fields[2], "{path:?}: {line}");
+            assert_eq!(
+                all[0][(fields[1] * width + fields[0]) as usize],
+                fields[2],
+                "{path:?}: {line}"
+            );
         }
         assert!(all.iter().all(|counts| *counts == all[0]), "{path:?} differs between back ends");
     }

@@ -43,8 +43,14 @@ const MISTAKES: &[(&str, &str)] = &[
     ("[viewport]\nzoom = 1e999999999", "`viewport.zoom` has an exponent beyond the limit"),
     ("[animation]\nframes = 0", "at least 1"),
     ("animation.frames = 5\nanimation.keyframes = [{ frame = 5 }]", "over the limit of 4"),
-    ("animation.frames = 5\nanimation.keyframes = [{ frame = 1, palette.name = 'ice' }]", "only numbers"),
-    ("animation.frames = 5\nanimation.keyframes = [{ frame = 1, viewport.zom = 2 }]", "did you mean `zoom`"),
+    (
+        "animation.frames = 5\nanimation.keyframes = [{ frame = 1, palette.name = 'ice' }]",
+        "only numbers",
+    ),
+    (
+        "animation.frames = 5\nanimation.keyframes = [{ frame = 1, viewport.zom = 2 }]",
+        "did you mean `zoom`",
+    ),
 ];
 
 #[test]
@@ -64,8 +70,14 @@ fn faults_in_the_fractal_table_are_named() {
         ("fractal = 'julia'", "[fractal]"),
         ("fractal = { type = 'mandelbrot', c = [0, 1] }", "only to: julia"),
         ("fractal = { type = 'julia', power = 1 }", "at least 2"),
-        ("fractal = { type = 'julia', power = 1e9 }", "`fractal.power` is 1000000000, over the limit"),
-        ("fractal = { type = 'julia', iterations = 1e40 }", "`fractal.iterations` is far over the limit"),
+        (
+            "fractal = { type = 'julia', power = 1e9 }",
+            "`fractal.power` is 1000000000, over the limit",
+        ),
+        (
+            "fractal = { type = 'julia', iterations = 1e40 }",
+            "`fractal.iterations` is far over the limit",
+        ),
         ("real = '0.5'\nimag = '0'", "fracscene import"),
     ] {
         assert!(refusal(text).to_string().contains(words), "{text}\n{}", refusal(text));
@@ -74,11 +86,20 @@ fn faults_in_the_fractal_table_are_named() {
 
 #[test]
 fn limits_are_well_above_real_use() {
-    let centre = |digits: usize| format!("fractal.type = 'mandelbrot'\nviewport.center = [0.{}, 0]", "3".repeat(digits));
-    crate::common::scene(&format!("{}\nviewport.zoom = 1e19990\noutput = {{ width = 135000, height = 94000 }}", centre(20_000)));
+    let centre = |digits: usize| {
+        format!("fractal.type = 'mandelbrot'\nviewport.center = [0.{}, 0]", "3".repeat(digits))
+    };
+    crate::common::scene(&format!(
+        "{}\nviewport.zoom = 1e19990\noutput = {{ width = 135000, height = 94000 }}",
+        centre(20_000)
+    ));
     assert!(refusal(&centre(200_000)).message().contains("`viewport.center[0]` is over the limit"));
     for depth in [20, 100_000] {
-        assert!(refusal(&format!("a = {}{}", "[".repeat(depth), "]".repeat(depth))).message().contains("nesting"));
+        assert!(
+            refusal(&format!("a = {}{}", "[".repeat(depth), "]".repeat(depth)))
+                .message()
+                .contains("nesting")
+        );
     }
     let run = Folder::new().write("a.toml", "#".repeat(2 << 20)).run("check a.toml");
     assert!(run.code == 1 && run.stderr.contains("file size is over the limit"));
@@ -87,14 +108,22 @@ fn limits_are_well_above_real_use() {
 #[test]
 fn a_report_marks_the_source_and_passes_on_no_control_character() {
     let folder = Folder::new();
-    let run = folder.write("a.toml", "[fractal]\ntype = 'julia'\niteratons = 5").run("check a.toml");
+    let run =
+        folder.write("a.toml", "[fractal]\ntype = 'julia'\niteratons = 5").run("check a.toml");
     assert_eq!(run.code, 1);
     for part in ["a.toml:3", "iteratons = 5", "^^^^^^^^^", "did you mean `iterations`?"] {
         assert!(run.stderr.contains(part), "{}", run.stderr);
     }
-    for text in ["fractal.type = \"\\u001b[2J\\u009b\"", "a = 1 \u{1b}]0;x\u{7} \u{9b}", "\"\\u0007\\n\" = 1"] {
+    for text in [
+        "fractal.type = \"\\u001b[2J\\u009b\"",
+        "a = 1 \u{1b}]0;x\u{7} \u{9b}",
+        "\"\\u0007\\n\" = 1",
+    ] {
         let run = folder.write("a.toml", text).run("check a.toml --json");
         assert!(!run.stderr.contains(|c: char| c.is_control() && c != '\n'), "{:?}", run.stderr);
-        assert_eq!(serde_json::from_str::<serde_json::Value>(&run.stdout).unwrap()["status"], "failed");
+        assert_eq!(
+            serde_json::from_str::<serde_json::Value>(&run.stdout).unwrap()["status"],
+            "failed"
+        );
     }
 }

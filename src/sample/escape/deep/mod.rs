@@ -2,11 +2,12 @@
 //! explains the method.
 
 mod cohort;
+mod jump;
 mod linear;
-mod moves;
 mod orbit;
 mod route;
 mod sweep;
+mod walk;
 
 use self::linear::{Linear, PLAIN_FLOOR, length};
 pub use self::orbit::OrbitCache;
@@ -14,11 +15,12 @@ use self::orbit::Seed;
 use self::route::{Reach, Route, Survey};
 pub use self::sweep::Scratch;
 use super::direct::Direct;
-use super::formula::General;
+use super::formula::{Complex, General, add};
 use crate::diagnostic::Result;
-use crate::math::{Decimal, Extended};
+use crate::math::{Decimal, Extended, power_of_two};
 use crate::sample::Context;
 use crate::scene::escape::Escape;
+use crate::simd::{Lanes, Mask, Real, Wide};
 
 /// Bits beyond those that tell pixels apart.
 const GUARD_BITS: usize = 64;
@@ -107,6 +109,43 @@ impl Deep {
     }
 }
 
+impl Deep {
+    /// A scaled offset in the plane, at its true size.
+    #[inline(always)]
+    fn unscale<R: Real>(&self, [x, y]: Complex<R::Lanes>) -> Complex<R> {
+        if R::IS_WIDE {
+            let exponent = Lanes::splat(-self.shift as f64);
+            [R::from_wide(Wide::new(x, exponent)), R::from_wide(Wide::new(y, exponent))]
+        } else {
+            let scale: R::Lanes = Lanes::splat(power_of_two(-self.shift));
+            [R::from_lanes(x * scale), R::from_lanes(y * scale)]
+        }
+    }
+
+    /// Whether `base + delta`, whose squared magnitude is given, is within the escape radius.
+    /// Where the reference is on the brink of it, the offset decides.
+    #[inline(always)]
+    fn holds<R: Real>(
+        &self,
+        base: Complex<R>,
+        delta: Complex<R>,
+        squared: R,
+        brink: Option<Extended>,
+    ) -> Mask<R> {
+        let Some(excess) = brink else {
+            return squared.to_lanes().le(Lanes::splat(self.direct.radius * self.direct.radius));
+        };
+        let [x, y] = add(add(base, base), delta);
+        (R::from_extended(excess) + (x * delta[0] + y * delta[1])).signs().le(Lanes::splat(0.0))
+    }
+
+    /// How a sample's c differs from the reference's.
+    #[inline(always)]
+    fn dc<R: Real>(&self, offset: Complex<R::Lanes>) -> Complex<R> {
+        if self.direct.julia.is_some() { [R::constant(0.0); 2] } else { self.unscale(offset) }
+    }
+}
+
 /// Rounds up to one of few precisions, so that neighbouring frames of a zoom share an orbit.
 fn coarse(bits: usize) -> usize {
     bits.next_multiple_of((bits.next_power_of_two() / 8).max(64))
@@ -114,11 +153,10 @@ fn coarse(bits: usize) -> usize {
 
 /// Joins the skips that even the view's corners may take from the start.
 fn entry(route: &Route, reach: Reach, survey: &Survey) -> (Option<Linear>, usize) {
-    // Where z starts at zero for every sample, the first step is exact.
-    let (mut joined, mut leg) = match reach.z == Extended::ZERO {
-        true => (Some(survey.step(&route.orbit, 0)), 1),
-        false => (None, 0),
-    };
+    // Where z starts at zero for every sample, the first step is exact, unless some escape in it.
+    let first = survey.step(&route.orbit, 0);
+    let is_exact = reach.z == Extended::ZERO && first.radius(0.5, reach.c) > Extended::ZERO;
+    let (mut joined, mut leg) = (is_exact.then_some(first), usize::from(is_exact));
     loop {
         let size = joined.map_or(reach.z, |linear| {
             linear.a.stretches()[0] * reach.z + linear.b.stretches()[0] * reach.c

@@ -1,13 +1,15 @@
 //! Takes a batch of samples along the reference, again and again, until all are done.
 //!
 //! The hindmost cohort always moves first, so samples that took different skips meet again, and
-//! those that start the reference again all set out together.
+//! those that start the reference again all set out together. A sample's own size picks each of
+//! its moves, so its result never depends on what shares its vector.
 
 use super::Deep;
 use super::cohort::{COUNT, Cohort, Members, ROW, STATE};
+use super::jump::Jump;
 use super::linear::Linear;
-use super::moves::{Exits, Jump, Walk};
 use super::route::{Leg, Route};
+use super::walk::{Exits, Walk};
 use crate::diagnostic::Result;
 use crate::math::Extended;
 use crate::sample::Context;
@@ -151,33 +153,34 @@ impl<F: Formula, const N: usize> Sweep<'_, F, N> {
             self.jump(from, &skip.linear, skip.to, [low, high], skip.linear.floor, is_taken);
             low = high;
         }
-        let (orbit, calm) = (&*route.orbit, deep.size(leg.calm));
-        for (kind, sizes) in deep
-            .split([low, f64::INFINITY], leg.floor)
-            .into_iter()
-            .enumerate()
-            .filter(|(_, sizes)| is_taken(*sizes))
-        {
+        let (orbit, formula, calm) = (&*route.orbit, self.formula, deep.size(leg.calm));
+        let [wide, [low, high]] = deep.split([low, f64::INFINITY], leg.floor);
+        let ways = [
+            (wide, true, false),
+            ([low, calm], false, true),
+            ([low.max(calm), high], false, false),
+        ];
+        for (sizes, is_wide, is_calm) in ways.into_iter().filter(|(sizes, ..)| is_taken(*sizes)) {
             let place = self.at(index + 1);
             let exits = Exits { onward: &mut self.waiting[place].1, again, done };
-            match kind {
-                0 => self.simd.run(Walk::<_, N, true> {
+            match is_wide {
+                true => self.simd.run(Walk::<_, N, true> {
                     deep,
                     formula: deep.formula,
                     orbit,
                     leg,
                     sizes,
-                    calm,
+                    is_calm,
                     from,
                     exits,
                 }),
-                _ => self.simd.run(Walk::<_, N, false> {
+                false => self.simd.run(Walk::<_, N, false> {
                     deep,
-                    formula: self.formula,
+                    formula,
                     orbit,
                     leg,
                     sizes,
-                    calm,
+                    is_calm,
                     from,
                     exits,
                 }),
@@ -195,17 +198,13 @@ impl<F: Formula, const N: usize> Sweep<'_, F, N> {
         is_taken: impl Fn([f64; 2]) -> bool,
     ) {
         let deep = self.deep;
-        for (kind, sizes) in deep
-            .split(sizes, floor)
-            .into_iter()
-            .enumerate()
-            .filter(|(_, sizes)| sizes[0] < sizes[1] && is_taken(*sizes))
-        {
+        let ways = deep.split(sizes, floor).into_iter().zip([true, false]);
+        for (sizes, is_wide) in ways.filter(|(sizes, _)| sizes[0] < sizes[1] && is_taken(*sizes)) {
             let place = self.at(leg);
             let to = &mut self.waiting[place].1;
-            match kind {
-                0 => self.simd.run(Jump::<N, true> { deep, linear, sizes, from, to }),
-                _ => self.simd.run(Jump::<N, false> { deep, linear, sizes, from, to }),
+            match is_wide {
+                true => self.simd.run(Jump::<N, true> { deep, linear, sizes, from, to }),
+                false => self.simd.run(Jump::<N, false> { deep, linear, sizes, from, to }),
             }
         }
     }

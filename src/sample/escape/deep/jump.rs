@@ -1,0 +1,68 @@
+//! Takes samples over a skip.
+
+use super::Deep;
+use super::cohort::Cohort;
+use super::linear::Linear;
+use crate::sample::escape::formula::Complex;
+use crate::sample::escape::tracker::{
+    ALONG_X, ALONG_Y, EARLIER_MARK, FULL, MARK, NEAREST, SLOPED, pair, set_pair,
+};
+use crate::simd::{Lanes, Real, Task, Wide};
+
+/// Moves those of a cohort whose sizes are in a range.
+pub struct Jump<'a, const N: usize, const WIDE: bool> {
+    pub deep: &'a Deep,
+    pub linear: &'a Linear,
+    pub sizes: [f64; 2],
+    pub from: &'a Cohort,
+    pub to: &'a mut Cohort,
+}
+
+impl<const N: usize, const WIDE: bool> Task for Jump<'_, N, WIDE> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) {
+        if const { WIDE } { self.jump::<Wide<L>>() } else { self.jump::<L>() }
+    }
+}
+
+/// `A delta + B dc`, from the rows of A and B side by side.
+#[inline(always)]
+fn apply<R: Real>(rows: &[[R; 4]; 2], delta: Complex<R>, dc: Complex<R>) -> Complex<R> {
+    let column = [delta[0], delta[1], dc[0], dc[1]];
+    [R::dot(rows[0], column), R::dot(rows[1], column)]
+}
+
+impl<const N: usize, const WIDE: bool> Jump<'_, N, WIDE> {
+    #[inline(always)]
+    fn jump<R: Real>(self) {
+        let Self { deep, linear, sizes, from, to } = self;
+        let (tracker, a, b) = (&deep.direct.tracker, linear.a.cells(), linear.b.cells());
+        let rows = [R::from_each([a[0], a[1], b[0], b[1]]), R::from_each([a[2], a[3], b[2], b[3]])];
+        let (zero, unit) = (R::constant(0.0), R::from_extended(tracker.c_unit));
+        for at in (0..from.columns.len).step_by(R::Lanes::WIDTH) {
+            let chosen = from.between::<R::Lanes>(at, sizes);
+            if chosen == 0 {
+                continue;
+            }
+            let mut members = from.load::<R, N>(at);
+            let (dc, state) = (deep.dc(members.offset), &mut members.state);
+            set_pair(state, 0, apply(&rows, pair(state, 0), dc));
+            if const { N >= SLOPED } {
+                set_pair(state, ALONG_X, apply(&rows, pair(state, ALONG_X), [unit, zero]));
+            }
+            if const { N == FULL } {
+                set_pair(state, ALONG_Y, apply(&rows, pair(state, ALONG_Y), [zero, unit]));
+                let mark =
+                    tracker.merge(state[MARK].to_lanes(), linear.faded, Lanes::splat(linear.seen));
+                (state[MARK], state[EARLIER_MARK]) = (R::from_lanes(mark), R::from_lanes(mark));
+                let nearest = R::from_extended(linear.nearest);
+                state[NEAREST] =
+                    R::choose(nearest.is_below(state[NEAREST]), nearest, state[NEAREST]);
+            }
+            members.count = members.count + Lanes::splat(linear.steps as f64);
+            to.push(&members, chosen);
+        }
+    }
+}
