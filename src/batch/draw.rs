@@ -124,11 +124,6 @@ impl Batch<'_> {
         outline: &Outline,
         target: Target<'a>,
     ) -> Result<Jobs<'a>> {
-        if outline.animation.is_some() && self.options.frames.is_some() {
-            return Err(Diagnostic::new("--frames cannot draw some of an APNG")
-                .with_hint("add --set animation.format=frames")
-                .in_file(entry.path.display()));
-        }
         let job = match self.is_needed(&target, &outline.fingerprint) {
             true => self.job(self.plan.load(entry)?, target)?,
             false => None,

@@ -35,9 +35,10 @@ pub struct Outline {
 }
 
 impl Outline {
-    fn new(path: &Path, scene: &Scene) -> Self {
+    fn new(path: &Path, scene: &Scene, only_frames: bool) -> Self {
+        let format = |format| if only_frames { Format::Frames } else { format };
         let animation =
-            scene.animation.as_ref().map(|animation| (animation.frames, animation.format));
+            scene.animation.as_ref().map(|animation| (animation.frames, format(animation.format)));
         let stem = Path::new(path.file_stem().unwrap_or_default());
         let name = scene.file.clone().unwrap_or_else(|| stem.with_added_extension("png"));
         let side = if let Subject::Escape(escape) = &scene.picture.subject {
@@ -71,12 +72,13 @@ impl Outline {
 }
 
 impl Plan {
-    pub fn new(paths: Vec<PathBuf>, settings: &Settings) -> Self {
+    /// With `only_frames`, an animation that asks for an APNG gets a folder of frames too.
+    pub fn new(paths: Vec<PathBuf>, settings: &Settings, only_frames: bool) -> Self {
         let mut files = BTreeSet::new();
         let entries = paths.into_iter().map(|path| {
             let mut read = Vec::new();
             let outline = Scene::load_with(&path, settings, &mut read)
-                .map(|scene| Outline::new(&path, &scene));
+                .map(|scene| Outline::new(&path, &scene, only_frames));
             files.extend(read);
             Entry { path, outline }
         });

@@ -19,7 +19,7 @@ pub trait Observer: Sync {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    /// Other shards draw it, or `--frames` leaves nothing of it.
+    /// Other shards draw it.
     #[default]
     Elsewhere,
     /// It was only checked.

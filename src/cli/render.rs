@@ -11,9 +11,9 @@ use super::reporter::Reporter;
 use super::{CANCEL, Outcome, catch_interrupts, watch};
 
 /// Loads the scenes, and gives a fault for each argument that names none.
-pub fn plan(scenes: &Scenes) -> Result<(Plan, Vec<Diagnostic>), Diagnostic> {
+pub fn plan(scenes: &Scenes, only_frames: bool) -> Result<(Plan, Vec<Diagnostic>), Diagnostic> {
     let (paths, faults) = internal::expand(&scenes.paths);
-    Ok((Plan::new(paths, &scenes.settings()?), faults))
+    Ok((Plan::new(paths, &scenes.settings()?, only_frames), faults))
 }
 
 pub fn render(arguments: &Render) -> Outcome {
@@ -21,7 +21,12 @@ pub fn render(arguments: &Render) -> Outcome {
     let shared = arguments.run.shared();
     match arguments.watch {
         true => watch::watch(arguments, &shared),
-        false => draw(arguments, plan(&arguments.scenes)?, arguments.force, &shared),
+        false => draw(
+            arguments,
+            plan(&arguments.scenes, arguments.frames.is_some())?,
+            arguments.force,
+            &shared,
+        ),
     }
 }
 
@@ -50,7 +55,7 @@ pub fn draw(
 }
 
 pub fn check(arguments: &Check) -> Outcome {
-    let (plan, mut faults) = plan(&arguments.scenes)?;
+    let (plan, mut faults) = plan(&arguments.scenes, false)?;
     faults.extend(plan.clashes());
     faults.iter().for_each(console::error);
     let reporter = Reporter::new(arguments.style, 0);

@@ -98,7 +98,7 @@ pub fn watch(arguments: &Render, shared: &Shared) -> Outcome {
     };
     let mut force = arguments.force;
     while !INTERRUPTED.load(SeqCst) {
-        let batch = render::plan(&arguments.scenes)?;
+        let batch = render::plan(&arguments.scenes, arguments.frames.is_some())?;
         let wanted = Interest::new(&batch.0.files, &arguments.scenes.paths);
         let earlier = std::mem::replace(
             &mut *interest.lock().unwrap_or_else(PoisonError::into_inner),

@@ -13,6 +13,8 @@ pub struct Shared {
     /// How many threads may call into one source at once.
     pub threads: usize,
     pub orbits: OrbitCache,
+    /// The most bytes that one reference orbit's points may take.
+    pub orbit_budget: usize,
 }
 
 impl Shared {
@@ -21,7 +23,7 @@ impl Shared {
         let threads = threads
             .or_else(|| std::thread::available_parallelism().ok())
             .map_or(1, NonZeroUsize::get);
-        Self { simd, threads, orbits: OrbitCache::default() }
+        Self { simd, threads, orbits: OrbitCache::default(), orbit_budget: 2 << 30 }
     }
 }
 

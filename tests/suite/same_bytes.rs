@@ -42,6 +42,18 @@ fn shipped_scenes_have_the_same_bytes_on_every_back_end_thread_count_and_batch()
 }
 
 #[test]
+fn the_built_in_palettes_keep_their_colours() {
+    let (list, recorded) = (
+        Folder::new().ok("palettes").stdout,
+        std::fs::read_to_string(in_project("tests/version-1/palettes.txt")).unwrap(),
+    );
+    assert!(
+        recorded.lines().count() >= 12
+            && recorded.lines().all(|palette| list.lines().any(|line| line == palette))
+    );
+}
+
+#[test]
 fn version_1_scenes_keep_their_recorded_hashes() {
     for simd in back_ends() {
         let output = Folder::new()

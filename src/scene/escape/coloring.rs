@@ -61,8 +61,8 @@ impl Coloring {
             Measure::Solid => (Scale::Linear, 1.0, Wrap::Clamp, "grey"),
             Measure::Distance { .. } => (Scale::Log, 6.0, Wrap::Clamp, "sepia"),
             Measure::Trap { .. } => (Scale::Sqrt, 1.0, Wrap::Mirror, "magma"),
- Measure::Stripes { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "ice"),
-Measure::Histogram { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "magma"),
+            Measure::Stripes { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "ice"),
+            Measure::Histogram { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "magma"),
         };
         let (spread, wrap) = match measure {
             Measure::Solid => (Spread { scale, period, offset: 0.0 }, wrap),

@@ -170,3 +170,47 @@ fn entry(route: &Route, reach: Reach, survey: &Survey) -> (Option<Linear>, usize
         leg = skip.to;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::sample::Shared;
+    use crate::scene::Scene;
+    use crate::scene::fractal::Subject;
+    use crate::simd::Simd;
+
+    fn prepare(viewport: &str, shared: &Shared) -> Result<Deep> {
+        let scene = Scene::from_toml(&format!(
+            "fractal = {{ type = 'mandelbrot', iterations = 1e10 }}\nviewport = {{ {viewport} }}"
+        ))?;
+        let Subject::Escape(escape) = &scene.picture.subject else { unreachable!() };
+        let context = Context { shared, cancel: &false.into(), stage: &|_, _, _| {} };
+        Deep::new(
+            escape,
+            &Direct::new(escape),
+            General { fold: escape.iteration.fold, power: 2 },
+            &context,
+        )
+    }
+
+    #[test]
+    fn neighbouring_frames_share_an_orbit() {
+        let shared = Shared::new(Simd::SCALAR, None);
+        let [first, second] = ["2e30", "1e30"]
+            .map(|zoom| prepare(&format!("center = [0, 1], zoom = {zoom}"), &shared).unwrap());
+        assert!(Arc::ptr_eq(&first.routes[0].orbit, &second.routes[0].orbit));
+    }
+
+    #[test]
+    fn an_orbit_over_the_budget_says_what_to_change() {
+        // The cusp's orbit neither escapes nor settles.
+        let shared = Shared { orbit_budget: 1 << 20, ..Shared::new(Simd::SCALAR, None) };
+        let error = prepare("center = [0.25, 0], zoom = 1e30", &shared).err().unwrap();
+        assert!(
+            error.message().contains("budget of 1 MiB")
+                && error.hint().unwrap().contains("`fractal.iterations` under 65")
+        );
+    }
+}

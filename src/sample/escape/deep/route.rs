@@ -16,8 +16,6 @@ use crate::sample::Context;
 use crate::sample::escape::direct::Direct;
 use crate::sample::escape::formula::General;
 
-/// The most memory that one reference orbit's points may take.
-const BUDGET_BYTES: usize = 2 << 30;
 /// Short legs waste less of a short orbit, and long ones take less handling.
 const LEG_STEPS: RangeInclusive<usize> = 8..=32;
 /// Legs lengthen once the orbit has this many, which bounds the route's memory.
@@ -142,11 +140,10 @@ impl Survey<'_> {
                 self.direct.limit.max(index as u64),
             );
         }
-        if index.is_multiple_of(1 << 16) && orbit.bytes(index) > BUDGET_BYTES {
-            let message = format!(
-                "the reference orbit would pass its memory budget of {} GiB",
-                BUDGET_BYTES >> 30
-            );
+        let budget = self.context.shared.orbit_budget;
+        if index.is_multiple_of(1 << 10) && orbit.bytes(index) > budget {
+            let message =
+                format!("the reference orbit would pass its memory budget of {} MiB", budget >> 20);
             let hint = format!(
                 "set `fractal.iterations` under {}, or move the centre to a point that escapes sooner",
                 index - index / 100
