@@ -13,7 +13,8 @@ pub struct Color {
 }
 
 /// A colour as it is averaged and layered: linear light, premultiplied by alpha.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Rgba(pub [f32; 4]);
 
 impl Rgba {

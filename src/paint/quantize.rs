@@ -1,5 +1,7 @@
 //! From linear light to the integers of an sRGB image.
 
+use std::sync::LazyLock;
+
 use crate::color::Rgba;
 use crate::scene::output::Canvas;
 use crate::simd::{Lanes, Task};
@@ -22,31 +24,42 @@ impl Task for Quantize<'_> {
     fn run<L: Lanes, const K: usize>(self) {
         let Self { canvas, row, pixels, bytes } = self;
         let full = if canvas.depth == 8 { 255.0 } else { 65535.0 };
-        let mut bias = [[0.0; 4]; BLOCK];
+        let mut bias = [0.0; 4 * BLOCK];
         if canvas.dither {
-            bias = std::array::from_fn(|column| [threshold(column as u32, row); 4]);
+            bias = std::array::from_fn(|channel| threshold(channel as u32 / 4, row));
         }
         if canvas.background != Rgba::TRANSPARENT {
             pixels.iter_mut().for_each(|pixel| *pixel = pixel.over(canvas.background));
         }
-        let (mut light, mut levels) = ([[0.0; 4]; BLOCK], [[0; 4]; BLOCK]);
+        let table = (canvas.depth == 8 && !canvas.dither && !canvas.has_alpha).then(|| &**TABLE);
+        let mut levels = [[0; 4]; BLOCK];
         for (pixels, bytes) in
-            pixels.chunks(BLOCK).zip(bytes.chunks_mut(BLOCK * canvas.pixel_bytes()))
+            pixels.chunks_mut(BLOCK).zip(bytes.chunks_mut(BLOCK * canvas.pixel_bytes()))
         {
-            for (light, pixel) in light.iter_mut().zip(pixels) {
-                *light = if canvas.has_alpha {
-                    pixel.0.map(|channel| channel / pixel.alpha())
-                } else {
-                    pixel.0
-                };
-            }
-            let (light, all_bias) = (light.as_flattened(), bias.as_flattened());
-            for (index, level) in levels.as_flattened_mut().iter_mut().enumerate() {
-                *level = nearest(to_srgb(unit(light[index])) * full + all_bias[index]);
+            if let Some(table) = table {
+                for (level, light) in levels.as_flattened_mut().iter_mut().zip(channels(pixels)) {
+                    *level = nearest(unit(*light) * 65535.0);
+                }
+                for (pixel, levels) in bytes.as_chunks_mut::<3>().0.iter_mut().zip(&levels) {
+                    *pixel = [0, 1, 2].map(|channel| table[usize::from(levels[channel])]);
+                }
+                continue;
             }
             if canvas.has_alpha {
-                for ((levels, pixel), bias) in levels.iter_mut().zip(pixels).zip(&bias) {
-                    levels[3] = nearest(unit(pixel.alpha()) * full + bias[3]);
+                for Rgba([r, g, b, alpha]) in &mut *pixels {
+                    (*r, *g, *b) = (*r / *alpha, *g / *alpha, *b / *alpha);
+                }
+            }
+            for ((level, light), bias) in
+                levels.as_flattened_mut().iter_mut().zip(channels(pixels)).zip(&bias)
+            {
+                *level = nearest(to_srgb(unit(*light)) * full + bias);
+            }
+            if canvas.has_alpha {
+                for ((levels, pixel), bias) in
+                    levels.iter_mut().zip(&*pixels).zip(bias.iter().step_by(4))
+                {
+                    levels[3] = nearest(unit(pixel.alpha()) * full + bias);
                 }
             }
             match (canvas.depth, canvas.has_alpha) {
@@ -57,6 +70,21 @@ impl Task for Quantize<'_> {
             }
         }
     }
+}
+
+/// The 8-bit level of each 16-bit step of linear light, for the commonest format. It is within a
+/// fortieth of a level of the curve, and several times quicker.
+static TABLE: LazyLock<Box<[u8; 1 << 16]>> = LazyLock::new(|| {
+    let mut table = Box::new([0; 1 << 16]);
+    for (step, level) in table.iter_mut().enumerate() {
+        *level = nearest(to_srgb(step as i32 as f32 / 65535.0) * 255.0) as u8;
+    }
+    table
+});
+
+#[inline(always)]
+fn channels(pixels: &[Rgba]) -> &[f32] {
+    bytemuck::cast_slice(pixels)
 }
 
 #[inline(always)]

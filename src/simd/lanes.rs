@@ -43,15 +43,6 @@ pub trait Lanes:
         Self::select(mask, Self::splat(1.0), Self::splat(0.0))
     }
 
-    #[inline(always)]
-    fn bits_of_each<const K: usize>(masks: [Self::Mask; K]) -> [u32; K] {
-        let mut bits = [0; K];
-        for (bits, mask) in bits.iter_mut().zip(masks) {
-            *bits = Self::bits(mask);
-        }
-        bits
-    }
-
     /// Gives `other` if either is NaN.
     #[inline(always)]
     fn lesser(self, other: Self) -> Self {

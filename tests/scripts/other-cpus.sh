@@ -38,7 +38,7 @@ if [ ! -d "$(rustc --print sysroot)/lib/rustlib/$target" ]; then
     export RUSTC=$sysroot/rustc
 fi
 CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
-    cargo build --quiet --locked --target "$target" --target-dir target/cross --config 'profile.dev.package."*".opt-level=0'
+    cargo build --quiet --locked --target "$target" --target-dir target/cross
 
 # Renders every shipped scene small, and checks the recorded hashes.
 try() {

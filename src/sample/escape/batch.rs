@@ -75,7 +75,10 @@ impl Columns {
     ) {
         let to = &mut self.values[first * STRIDE + row..][..(N - 1) * STRIDE + L::WIDTH];
         for (index, value) in values.into_iter().enumerate() {
-            value.store_packed(bits, &mut to[index * STRIDE..]);
+            match bits + 1 == 1 << L::WIDTH {
+                true => value.store(&mut to[index * STRIDE..]),
+                false => value.store_packed(bits, &mut to[index * STRIDE..]),
+            }
         }
     }
 

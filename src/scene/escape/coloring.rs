@@ -61,7 +61,7 @@ impl Coloring {
             Measure::Solid => (Scale::Linear, 1.0, Wrap::Clamp, "grey"),
             Measure::Distance { .. } => (Scale::Log, 6.0, Wrap::Clamp, "sepia"),
             Measure::Trap { .. } => (Scale::Sqrt, 1.0, Wrap::Mirror, "magma"),
-            Measure::Stripes { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "ice"),
+            Measure::Stripes { .. } => (Scale::Linear, 1.0, Wrap::Mirror, "ice"),
             Measure::Histogram { .. } => (Scale::Linear, 1.0, Wrap::Clamp, "magma"),
         };
         let (spread, wrap) = match measure {

@@ -61,23 +61,20 @@ impl Cohort {
             for i in 0..N {
                 Wide { mantissa: values[i], exponent: exponents[i] } = members.state[i].to_wide();
             }
-            self.append(STATE + N, exponents, bits);
+            self.columns.pack_many(STATE + N, self.columns.len, exponents, bits);
         } else {
             for i in 0..N {
                 values[i] = members.state[i].to_lanes();
             }
         }
-        self.append(TAGS, [members.row, members.count, members.offset[0], members.offset[1]], bits);
-        self.append(STATE, values, bits);
+        self.columns.pack_many(
+            TAGS,
+            self.columns.len,
+            [members.row, members.count, members.offset[0], members.offset[1]],
+            bits,
+        );
+        self.columns.pack_many(STATE, self.columns.len, values, bits);
         self.columns.len += bits.count_ones() as usize;
-    }
-
-    #[inline(always)]
-    fn append<L: Lanes, const N: usize>(&mut self, first: usize, values: [L; N], bits: u32) {
-        match bits + 1 == 1 << L::WIDTH {
-            true => self.columns.set_many(first, self.columns.len, values),
-            false => self.columns.pack_many(first, self.columns.len, values, bits),
-        }
     }
 
     /// Finds each offset's size, and gives the least and the greatest. A size is the larger part's

@@ -43,10 +43,17 @@ impl<F: Formula, const N: usize, const WIDE: bool> Task for Walk<'_, F, N, WIDE>
             self.carefully::<Wide<L>, 1>();
         } else if const { N == FULL || L::WIDTH == 1 } {
             self.carefully::<L, 1>();
+        } else if self.is_calm {
+            L::isolate(
+                #[inline(always)]
+                move || {
+                    if const { N == PLAIN } { self.calmly::<L, 3>() } else { self.calmly::<L, 2>() }
+                },
+            );
         } else if const { N == PLAIN } {
-            if self.is_calm { self.calmly::<L, 3>() } else { self.carefully::<L, 2>() }
+            self.carefully::<L, 2>();
         } else {
-            if self.is_calm { self.calmly::<L, 2>() } else { self.carefully::<L, 1>() }
+            self.carefully::<L, 1>();
         }
     }
 }

@@ -2,7 +2,7 @@
 //! can change a count.
 
 use super::Direct;
-use super::group::Group;
+use super::loops::Group;
 use crate::sample::escape::formula::{Complex, Formula, norm};
 use crate::sample::escape::tracker::pair;
 use crate::simd::{Lanes, math};
@@ -33,7 +33,7 @@ pub fn seek<L: Lanes, const N: usize, const K: usize>(
     group: &mut Group<L, N, K>,
     steps: u64,
     may_return: bool,
-) -> ([u32; K], [u32; K]) {
+) -> ([L::Mask; K], [L::Mask; K]) {
     let mut starts = [[L::splat(0.0); 2]; K];
     for k in 0..K {
         starts[k] = pair(&group.states[k], 0);
@@ -53,7 +53,7 @@ pub fn seek<L: Lanes, const N: usize, const K: usize>(
                 }
             }
             group.states = states;
-            (gaps, L::bits_of_each(held))
+            (gaps, held)
         },
     );
     let (mut hopeful, mut inside) = ([L::always(); K], [L::always(); K]);
@@ -69,7 +69,7 @@ pub fn seek<L: Lanes, const N: usize, const K: usize>(
     for k in 0..K {
         inside[k] = inside[k] | trapped[k];
     }
-    (held, L::bits_of_each(inside))
+    (held, inside)
 }
 
 /// Follows a small disc round each start, growing it by all that the formula and rounding can

@@ -1,50 +1,67 @@
 //! The vector kernel. All the live orbits of a batch are at the same iteration.
 //!
 //! 1. A masked loop takes the first few steps, which is all that most pixels of a wide view need.
-//! 2. The rest go through passes of many steps with one test at the end. After each pass the
-//!    survivors are packed together, so the lanes stay full.
+//! 2. The rest go through passes of many steps with one test at the end. After each pass the last
+//!    orbits of the table move into the gaps, so the lanes stay full.
 //! 3. An orbit that escaped in a pass is set aside as it was before the pass. At the end, the
 //!    masked loop replays all of those to find their exact counts.
 
-use super::group::Group;
+use super::loops::{self, Ended, FREE, Pass, SEEKING, TESTED};
 use super::pace::Pace;
 use super::{Direct, interior};
 use crate::diagnostic::Result;
 use crate::sample::Context;
-use crate::sample::escape::batch::{Columns, INSIDE, row_numbers, sample};
+use crate::sample::escape::batch::sample::{C, COUNT, STATE};
+use crate::sample::escape::batch::{BATCH, Columns, INSIDE, row_numbers};
 use crate::sample::escape::formula::{Formula, norm};
 use crate::sample::escape::tracker::{PLAIN, SLOPED};
 use crate::scene::escape::Fold;
 use crate::simd::{Lanes, Task};
 
-// The columns of a list of orbits. `STEPS` is used only for those set aside.
-const C: usize = 0;
-const ROW: usize = 2;
-const STEPS: usize = 3;
-const STATE: usize = 4;
+/// A table of orbits has a batch's columns, but with each sample's row in place of its offset.
+/// The live ones have a second state, as each pass reads one and writes the other.
+const ROW: usize = C - 1;
 
 /// What one thread keeps from batch to batch.
 pub struct Scratch {
     live: Columns,
     escaped: Columns,
+    ended: Vec<Ended>,
     pace: Pace,
 }
 
 impl Scratch {
     pub fn new(state_length: usize) -> Self {
-        let list = || Columns::new(STATE + state_length);
-        Self { live: list(), escaped: list(), pace: Pace::default() }
+        Self {
+            live: Columns::new(STATE + 2 * state_length),
+            escaped: Columns::new(STATE + state_length),
+            ended: vec![Ended::default(); BATCH / 4],
+            pace: Pace::default(),
+        }
     }
-}
 
-#[inline(always)]
-fn load<L: Lanes, const N: usize, const K: usize>(list: &Columns, first: usize) -> Group<L, N, K> {
-    let mut group = Group::zero();
-    for k in 0..K {
-        group.states[k] = list.get_many(STATE, first + k * L::WIDTH);
-        group.c[k] = list.get_many(C, first + k * L::WIDTH);
+    /// Takes the orbits that a pass ended out of the live table, and sets aside those that escaped
+    /// with `count` as their least count.
+    fn retire<const N: usize>(&mut self, groups: usize, [before, after]: [usize; 2], count: f64) {
+        let Self { live, escaped, ended, .. } = self;
+        // From the end, so that the orbit that fills a gap is always a live one.
+        for group in ended[..groups].iter().rev() {
+            let mut lanes = group.escaped | group.inside;
+            while let Some(lane) = lanes.checked_ilog2() {
+                lanes ^= 1 << lane;
+                let gap = group.first + lane as usize;
+                if group.escaped >> lane & 1 == 1 {
+                    let [row, x, y] = live.get_many(ROW, gap);
+                    escaped.set_many(ROW, escaped.len, [row, x, y, count]);
+                    escaped.set_many(STATE, escaped.len, live.get_many::<f64, N>(before, gap));
+                    escaped.len += 1;
+                }
+                live.len -= 1;
+                live.set_many(ROW, gap, live.get_many::<f64, 3>(ROW, live.len));
+                live.set_many(after, gap, live.get_many::<f64, N>(after, live.len));
+            }
+        }
     }
-    group
 }
 
 pub struct Kernel<'a, F, const N: usize> {
@@ -64,172 +81,115 @@ impl<F: Formula, const N: usize> Task for Kernel<'_, F, N> {
         if const { L::WIDTH == 1 } {
             super::reference::<N>(&self.direct, self.formula, self.samples, self.context)
         } else if const { N == PLAIN } {
-            self.iterate::<L, K>()
+            self.iterate::<L, K, 2>()
         } else if const { N == SLOPED } {
-            self.iterate::<L, 2>()
+            self.iterate::<L, 2, 1>()
         } else {
-            self.iterate::<L, 1>()
+            self.iterate::<L, 1, 1>()
         }
     }
 }
 
 impl<F: Formula, const N: usize> Kernel<'_, F, N> {
+    /// Loops that do more than step keep `FEW` vectors in flight.
     #[inline(always)]
-    fn iterate<L: Lanes, const K: usize>(mut self) -> Result<()> {
-        let (limit, context) = (self.direct.limit, self.context);
-        let mut done = self.scratch.pace.begin().min(limit);
-        let largest_c = self.first_steps::<L, K>(done);
+    fn iterate<L: Lanes, const K: usize, const FEW: usize>(mut self) -> Result<()> {
+        let (direct, formula) = (self.direct, self.formula);
+        let mut done = self.scratch.pace.begin().min(direct.limit);
+        self.start::<L>();
+        self.mask::<L, FEW>(false, done);
         // Past this radius an orbit never comes back, so a test at the end of a pass is enough.
-        let radius = self.direct.radius;
-        let may_return = radius * radius - largest_c < radius * 1.000001;
-        while self.scratch.live.len > 0 && done < limit {
-            context.check()?;
-            let before = (self.scratch.live.len, self.scratch.escaped.len);
-            let (steps, seeks) = self.scratch.pace.next(done, !self.direct.tracker.has_nearest);
-            let steps = steps.min(limit - done);
-            self.pass::<L, K>(done, steps, may_return, seeks, context)?;
-            let escaped = self.scratch.escaped.len - before.1;
-            let proved = before.0 - self.scratch.live.len - escaped;
-            self.scratch.pace.record(done, steps, before.0, escaped, proved);
-            done += steps;
+        let may_return =
+            direct.radius * direct.radius - self.gather::<L>(done) < direct.radius * 1.000001;
+        let mut columns = [STATE, STATE + N];
+        while self.scratch.live.len > 0 && done < direct.limit {
+            self.context.check()?;
+            let Scratch { live, escaped, ended, pace } = &mut *self.scratch;
+            let (were_live, had_escaped) = (live.len, escaped.len);
+            let (steps, seeks) = pace.next(done, !direct.tracker.has_nearest);
+            let steps = steps.min(direct.limit - done);
+            let pass = Pass { orbits: live, columns, steps, may_return, ended };
+            let groups = match (seeks, may_return) {
+                (true, _) => pass.run::<L, N, FEW, SEEKING>(&direct, formula),
+                (false, true) => pass.run::<L, N, FEW, TESTED>(&direct, formula),
+                (false, false) => pass.run::<L, N, K, FREE>(&direct, formula),
+            };
+            self.scratch.retire::<N>(groups, columns, (done + 1) as f64);
+            let escaped = self.scratch.escaped.len - had_escaped;
+            self.scratch.pace.record(
+                done,
+                steps,
+                were_live,
+                escaped,
+                were_live - self.scratch.live.len - escaped,
+            );
+            (done, columns) = (done + steps, [columns[1], columns[0]]);
         }
         self.scratch.pace.end(done, self.scratch.live.len);
-        self.replay::<L, K>();
-        let live = &self.scratch.live;
-        for index in 0..live.len {
-            let state: [f64; N] = live.get_many(STATE, index);
-            self.samples.set_many(sample::STATE, live.get::<f64>(ROW, index) as usize, state);
-        }
+        self.mask::<L, FEW>(true, u64::MAX);
+        write_back::<N>(self.scratch, columns[0], self.samples);
         Ok(())
     }
 
-    /// Starts every sample, and lists those still going after `steps`. Gives their largest |c|.
     #[inline(always)]
-    fn first_steps<L: Lanes, const K: usize>(&mut self, steps: u64) -> f64 {
+    fn mask<L: Lanes, const K: usize>(&mut self, is_replay: bool, steps: u64) {
+        let orbits = if is_replay { &mut self.scratch.escaped } else { &mut *self.samples };
+        loops::masked::<L, N, K>(&self.direct, self.formula, orbits, steps);
+    }
+
+    /// Gives every sample its c and its first state. Its count is 1 unless it is known already.
+    #[inline(always)]
+    fn start<L: Lanes>(&mut self) {
         let direct = self.direct;
         let has_bulbs = direct.julia.is_none()
             && (self.formula.fold(), self.formula.power()) == (Fold::None, 2)
             && direct.radius >= 2.0
             && !direct.tracker.has_nearest;
+        for row in (0..self.samples.len).step_by(L::WIDTH) {
+            let (state, c) = direct.start::<L, N>(self.samples, row);
+            let count = match has_bulbs {
+                true => L::select(interior::in_bulbs(c), L::splat(INSIDE), L::splat(1.0)),
+                false => L::one_where(direct.holds(&state)),
+            };
+            self.samples.set_many(C, row, [c[0], c[1], count]);
+            self.samples.set_many(STATE, row, state);
+        }
+    }
+
+    /// Makes a live table of the samples that took all of the first steps. Gives their largest |c|.
+    #[inline(always)]
+    fn gather<L: Lanes>(&mut self, steps: u64) -> f64 {
+        let (samples, Scratch { live, escaped, .. }) = (&mut *self.samples, &mut *self.scratch);
         let mut largest = L::splat(0.0);
-        (self.scratch.live.len, self.scratch.escaped.len) = (0, 0);
-        for first in (0..self.samples.len).step_by(K * L::WIDTH) {
-            let mut group = Group::<L, N, K>::zero();
-            let (mut wanted, mut started) = ([L::always(); K], [L::always(); K]);
-            for k in 0..K {
-                let row = first + k * L::WIDTH;
-                (group.states[k], group.c[k]) = direct.start(self.samples, row);
-                started[k] = direct.holds(&group.states[k]);
-                wanted[k] = started[k] & self.samples.within::<L>(row);
-                if has_bulbs {
-                    wanted[k] = wanted[k] & !interior::in_bulbs(group.c[k]);
-                }
-            }
-            let starts = group.states;
-            let mut counts = [L::splat(1.0); K];
-            group.run_masked(&direct, self.formula, &mut counts, &wanted, steps);
-            for k in 0..K {
-                let (row, c) = (first + k * L::WIDTH, group.c[k]);
-                let going = wanted[k] & L::splat(steps as f64).lt(counts[k]);
-                let alive = L::bits(going);
-                if L::bits(!started[k]) != 0 {
-                    for (field, start) in group.states[k].iter_mut().zip(starts[k]) {
-                        *field = L::select(started[k], *field, start);
-                    }
-                }
-                let count = L::select(going | !wanted[k], L::splat(INSIDE), counts[k]);
-                self.samples.set(sample::COUNT, row, L::select(started[k], count, L::splat(0.0)));
-                self.samples.set_many(sample::C, row, c);
-                self.samples.set_many(sample::STATE, row, group.states[k]);
-                if alive != 0 {
-                    let live = &mut self.scratch.live;
-                    live.pack_many(C, live.len, [c[0], c[1], row_numbers(row)], alive);
-                    live.pack_many(STATE, live.len, group.states[k], alive);
-                    live.len += alive.count_ones() as usize;
-                    largest = L::select(going, norm(c), largest).greater(largest);
-                }
+        (live.len, escaped.len) = (0, 0);
+        for row in (0..samples.len).step_by(L::WIDTH) {
+            let [x, y, count] = samples.get_many::<L, 3>(C, row);
+            let is_going = L::splat(steps as f64).lt(count);
+            let going = L::bits(is_going) & samples.filled::<L>(row);
+            if going != 0 {
+                samples.set(COUNT, row, L::select(is_going, L::splat(INSIDE), count));
+                live.pack_many(ROW, live.len, [row_numbers(row), x, y], going);
+                live.pack_many(STATE, live.len, samples.get_many::<L, N>(STATE, row), going);
+                live.len += going.count_ones() as usize;
+                largest = L::select(is_going, norm([x, y]), largest).greater(largest);
             }
         }
         let mut lanes = [0.0; 8];
         largest.store(&mut lanes);
         lanes.into_iter().fold(0.0, f64::max).sqrt()
     }
+}
 
-    /// Takes every live orbit `steps` further. If it `seeks`, it drops those proved inside.
-    #[inline(always)]
-    fn pass<L: Lanes, const K: usize>(
-        &mut self,
-        done: u64,
-        steps: u64,
-        may_return: bool,
-        seeks: bool,
-        context: &Context,
-    ) -> Result<()> {
-        let (direct, formula) = (self.direct, self.formula);
-        let Scratch { live, escaped, .. } = &mut *self.scratch;
-        let mut kept = 0;
-        for first in (0..live.len).step_by(K * L::WIDTH) {
-            let mut group = load::<L, N, K>(live, first);
-            let (mut held, mut inside) = ([u32::MAX; K], [0; K]);
-            if seeks {
-                (held, inside) = interior::seek(&direct, formula, &mut group, steps, may_return);
-                context.check()?;
-            } else if may_return {
-                held = group.run_tested(&direct, formula, steps);
-            } else {
-                group.run_free(&direct, formula, steps);
-            }
-            for k in 0..K {
-                let row = first + k * L::WIDTH;
-                let filled = live.filled::<L>(row);
-                let held = held[k] & L::bits(direct.holds(&group.states[k]));
-                let (gone, alive) = (filled & !held, filled & held & !inside[k]);
-                if kept == row && alive == (1 << L::WIDTH) - 1 {
-                    live.set_many(STATE, row, group.states[k]);
-                } else {
-                    let [x, y, rows] = live.get_many::<L, 3>(C, row);
-                    if gone != 0 {
-                        let steps = L::splat((done + 1) as f64);
-                        escaped.pack_many(C, escaped.len, [x, y, rows, steps], gone);
-                        escaped.pack_many(
-                            STATE,
-                            escaped.len,
-                            live.get_many::<L, N>(STATE, row),
-                            gone,
-                        );
-                        escaped.len += gone.count_ones() as usize;
-                    }
-                    live.pack_many(C, kept, [x, y, rows], alive);
-                    live.pack_many(STATE, kept, group.states[k], alive);
-                }
-                kept += alive.count_ones() as usize;
-            }
-        }
-        live.len = kept;
-        Ok(())
+fn write_back<const N: usize>(
+    Scratch { live, escaped, .. }: &Scratch,
+    live_state: usize,
+    samples: &mut Columns,
+) {
+    for (index, row) in live.column(ROW).iter().enumerate() {
+        samples.set_many(STATE, *row as u32 as usize, live.get_many::<f64, N>(live_state, index));
     }
-
-    /// Finds the exact counts of the orbits that were set aside.
-    #[inline(always)]
-    fn replay<L: Lanes, const K: usize>(&mut self) {
-        for first in (0..self.scratch.escaped.len).step_by(K * L::WIDTH) {
-            let mut group = load::<L, N, K>(&self.scratch.escaped, first);
-            let (mut counts, mut wanted) = ([L::splat(0.0); K], [L::always(); K]);
-            for k in 0..K {
-                counts[k] = self.scratch.escaped.get(STEPS, first + k * L::WIDTH);
-                wanted[k] = self.scratch.escaped.within::<L>(first + k * L::WIDTH);
-            }
-            group.run_masked(&self.direct, self.formula, &mut counts, &wanted, u64::MAX);
-            for k in 0..K {
-                self.scratch.escaped.set(STEPS, first + k * L::WIDTH, counts[k]);
-                self.scratch.escaped.set_many(STATE, first + k * L::WIDTH, group.states[k]);
-            }
-        }
-        let escaped = &self.scratch.escaped;
-        for (index, row) in escaped.column(ROW).iter().enumerate() {
-            let row = *row as u32 as usize;
-            self.samples.set(sample::COUNT, row, escaped.get::<f64>(STEPS, index));
-            self.samples.set_many(sample::STATE, row, escaped.get_many::<f64, N>(STATE, index));
-        }
+    for (index, (row, count)) in escaped.column(ROW).iter().zip(escaped.column(COUNT)).enumerate() {
+        samples.set(COUNT, *row as u32 as usize, *count);
+        samples.set_many(STATE, *row as u32 as usize, escaped.get_many::<f64, N>(STATE, index));
     }
 }

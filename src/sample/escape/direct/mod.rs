@@ -1,9 +1,9 @@
 //! Iterates each sample in `f64`. [`reference`] defines the counts, and [`Kernel`] gives the same
 //! ones faster.
 
-mod group;
 mod interior;
 mod kernel;
+mod loops;
 mod pace;
 
 pub use self::kernel::{Kernel, Scratch};

@@ -9,7 +9,7 @@ const SHORTEST: u64 = 8;
 const LONGEST: u64 = 256;
 const FIRST_SEEK: u64 = 24;
 /// Bounds the time between checks for cancelling, and with it the periods that can be found.
-const LONGEST_SEEK: u64 = 1 << 20;
+const LONGEST_SEEK: u64 = 1 << 14;
 
 #[derive(Default)]
 pub struct Pace {
@@ -52,7 +52,7 @@ impl Pace {
         // A pass costs a few steps more than its length, and an escape wastes about twice the
         // length. The sum is least at this square root.
         let steps_per_escape = steps * live as u64 / escaped.max(1) as u64;
-        self.steps = (2 * steps_per_escape).isqrt().clamp(SHORTEST, LONGEST).min(2 * self.steps);
+        self.steps = (3 * steps_per_escape).isqrt().clamp(SHORTEST, LONGEST).min(2 * self.steps);
     }
 
     pub fn end(&mut self, done: u64, unproved: usize) {
