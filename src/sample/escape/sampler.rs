@@ -104,7 +104,7 @@ impl Sampler {
                 let end =
                     line.numbers.end.min(line.numbers.start + (BATCH - self.samples.len) as u32);
                 rest = (end < line.numbers.end)
-                    .then(|| Line { numbers: end..line.numbers.end, ..line });
+                    .then_some(Line { numbers: end..line.numbers.end, ..line });
                 line.numbers.end = end;
                 let [xs, ys] = self.samples.grow(sample::OFFSET, line.numbers.len());
                 for ((x, y), number) in

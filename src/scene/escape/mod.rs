@@ -5,7 +5,7 @@ mod coloring;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use self::coloring::{Coloring, Light, Measure, Spread, TrapShape};
+pub use self::coloring::{Coloring, Light, Measure, TrapShape};
 use super::Tables;
 use super::parse::Key;
 use super::viewport::{Bounds, Viewport};

@@ -63,8 +63,8 @@ impl Cohort {
             }
             self.columns.pack_many(STATE + N, self.columns.len, exponents, bits);
         } else {
-            for i in 0..N {
-                values[i] = members.state[i].to_lanes();
+            for (value, field) in values.iter_mut().zip(members.state) {
+                *value = field.to_lanes();
             }
         }
         self.columns.pack_many(

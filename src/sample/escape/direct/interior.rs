@@ -35,8 +35,8 @@ pub fn seek<L: Lanes, const N: usize, const K: usize>(
     may_return: bool,
 ) -> ([L::Mask; K], [L::Mask; K]) {
     let mut starts = [[L::splat(0.0); 2]; K];
-    for k in 0..K {
-        starts[k] = pair(&group.states[k], 0);
+    for (start, state) in starts.iter_mut().zip(&group.states) {
+        *start = pair(state, 0);
     }
     let (gaps, held) = L::isolate(
         #[inline(always)]
