@@ -11,11 +11,10 @@ use super::plan::{Outline, Plan};
 use crate::store::part::Shard;
 use crate::store::sha256;
 
-/// A still of this many samples is always split into strips.
-const LARGE: u64 = 8_000_000;
-/// One of this many is split if the batch has too few images to even out the shards.
-const MEDIUM: u64 = 500_000;
-const IMAGES_TO_EVEN_OUT: u64 = 8;
+/// A still is split into strips if it is over an eighth of a shard's share of the samples, but
+/// never if it is small and always if it is large.
+const SMALL: u128 = 500_000;
+const LARGE: u128 = 8_000_000;
 
 /// Who draws what of one scene. Its units go round the shards in turn, beginning at `first`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -45,11 +44,9 @@ impl Deal {
 
 /// The deal for each entry that loaded. It does not depend on the order of the entries.
 pub fn deal(plan: &Plan, shards: u32, may_split: bool) -> BTreeMap<usize, Deal> {
-    let images: u64 = plan
-        .sound()
-        .map(|(_, outline)| outline.animation.map_or(1, |(frames, _)| frames.into()))
-        .sum();
-    let threshold = if images < IMAGES_TO_EVEN_OUT * u64::from(shards) { MEDIUM } else { LARGE };
+    let samples = |outline: &Outline| u128::from(outline.samples) * outline.animation.map_or(1, |(frames, _)| frames.into());
+    let fair_share = plan.sound().map(|(_, outline)| samples(outline)).sum::<u128>() / u128::from(shards);
+    let threshold = (fair_share / 8).clamp(SMALL, LARGE) as u64;
     let mut entries: Vec<_> = plan.sound().collect();
     entries.sort_by_key(|(_, outline)| (Reverse(outline.samples), &outline.name));
     // The largest goes first, each to the shard with the least so far.

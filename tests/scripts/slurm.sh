@@ -27,9 +27,9 @@ finish() {
 }
 trap finish EXIT
 
-# Repeats a command until it succeeds, for at most three minutes.
+# Repeats a command until it succeeds, for at most two minutes.
 await() {
-    local -i deadline=$((SECONDS + 180))
+    local -i deadline=$((SECONDS + 120))
     until "$@"; do
         [ "$SECONDS" -lt "$deadline" ] || { echo "gave up waiting for: $*" >&2 && return 1; }
         sleep 0.1
