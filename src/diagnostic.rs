@@ -51,6 +51,14 @@ impl Span {
 /// An error or a warning: a message, the place that it is about, and a hint.
 ///
 /// Its `Display` form is one line, safe to print whatever the scene held.
+///
+/// ```
+/// let error = fracscene::Scene::from_toml("fractal = { type = 'julia', powr = 3 }").unwrap_err();
+/// assert_eq!(error.message(), "unknown key `fractal.powr` for the type `julia`");
+/// assert_eq!(error.hint(), Some("did you mean `power`?"));
+/// assert_eq!((error.file(), error.line()), (Some("scene"), Some(1)));
+/// assert!(!error.is_cancelled());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Diagnostic(Box<Parts>);
 

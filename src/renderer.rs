@@ -125,6 +125,16 @@ impl<'a> Renderer<'a> {
     }
 
     /// Renders a still, or an animation's first frame.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// let scene = Scene::from_toml("fractal.type = 'mandelbrot'\noutput = { width = 9, height = 9 }")?;
+    /// let image = Renderer::new().to_memory(&scene)?;
+    /// let middle = (4 * image.width + 4) as usize * 3;
+    /// assert_eq!((image.channels, image.depth), (3, 8));
+    /// assert_eq!(image.pixels[middle..middle + 3], [0, 0, 0]);
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
     pub fn to_memory(&self, scene: &Scene) -> Result<Image> {
         let canvas = &scene.picture.canvas;
         let mut pixels = Vec::new();

@@ -31,15 +31,25 @@ fn to_file(bencher: Bencher, renderer: impl Fn() -> Renderer<'static>, scene: &S
 #[divan::bench(args = Simd::available().into_iter().map(|(name, _)| name), sample_count = 5)]
 fn back_end(bencher: Bencher, name: &str) {
     let (_, simd) = Simd::available().into_iter().find(|(known, _)| *known == name).unwrap();
-    let (renderer, scene) = (with_simd(one_thread(), simd), scene("spiral", "output = { width = 960, height = 540 }"));
+    let (renderer, scene) =
+        (with_simd(one_thread(), simd), scene("spiral", "output = { width = 960, height = 540 }"));
     bencher.bench_local(|| renderer.to_memory(&scene).unwrap());
 }
 
-const COLORINGS: [&str; 7] = ["smooth", "bands", "histogram", "distance", "distance, lit", "stripes", "trap"];
+const COLORINGS: [&str; 7] =
+    ["smooth", "bands", "histogram", "distance", "distance, lit", "stripes", "trap"];
 
 fn colored(bencher: Bencher, view: &str, coloring: &str) {
-    let (mode, light) = coloring.strip_suffix(", lit").map_or((coloring, ""), |mode| (mode, "[lighting]"));
-    to_file(bencher, one_thread, &scene(view, &format!("coloring.mode = '{mode}'\noutput = {{ width = 960, height = 540 }}\n{light}")));
+    let (mode, light) =
+        coloring.strip_suffix(", lit").map_or((coloring, ""), |mode| (mode, "[lighting]"));
+    to_file(
+        bencher,
+        one_thread,
+        &scene(
+            view,
+            &format!("coloring.mode = '{mode}'\noutput = {{ width = 960, height = 540 }}\n{light}"),
+        ),
+    );
 }
 
 #[divan::bench(args = COLORINGS, sample_count = 9)]
@@ -66,7 +76,17 @@ fn encoding(bencher: Bencher, compression: &str) {
     to_file(bencher, one_thread, &scene("home", &format!("output.compression = '{compression}'")));
 }
 
-const VIEWS: [&str; 9] = ["home", "julia", "spiral", "minibrot", "deep-e28", "deep-e50", "deep-e113", "deep-e1000", "fern"];
+const VIEWS: [&str; 9] = [
+    "home",
+    "julia",
+    "spiral",
+    "minibrot",
+    "deep-e28",
+    "deep-e50",
+    "deep-e113",
+    "deep-e1000",
+    "fern",
+];
 
 #[divan::bench(args = VIEWS, sample_count = 3)]
 fn whole_scene(bencher: Bencher, name: &str) {

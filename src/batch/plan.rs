@@ -20,6 +20,8 @@ pub struct Plan {
 pub struct Entry {
     pub path: PathBuf,
     pub outline: Result<Outline>,
+    /// The scene itself, if it came from a pipe, which cannot be read twice.
+    piped: Option<Box<Scene>>,
 }
 
 pub struct Outline {
@@ -77,16 +79,22 @@ impl Plan {
         let mut files = BTreeSet::new();
         let entries = paths.into_iter().map(|path| {
             let mut read = Vec::new();
-            let outline = Scene::load_with(&path, settings, &mut read)
-                .map(|scene| Outline::new(&path, &scene, only_frames));
+            let scene = Scene::load_with(&path, settings, &mut read);
+            let outline = scene
+                .as_ref()
+                .map(|scene| Outline::new(&path, scene, only_frames))
+                .map_err(Clone::clone);
             files.extend(read);
-            Entry { path, outline }
+            Entry { piped: scene.ok().filter(|_| !path.is_file()).map(Box::new), path, outline }
         });
         Self { entries: entries.collect(), files, settings: settings.clone() }
     }
 
     pub(super) fn load(&self, entry: &Entry) -> Result<Scene> {
-        Scene::load_with(&entry.path, &self.settings, &mut Vec::new())
+        match &entry.piped {
+            Some(scene) => Ok(Scene::clone(scene)),
+            None => Scene::load_with(&entry.path, &self.settings, &mut Vec::new()),
+        }
     }
 
     /// The entries that loaded, each with its index.

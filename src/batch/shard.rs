@@ -44,8 +44,11 @@ impl Deal {
 
 /// The deal for each entry that loaded. It does not depend on the order of the entries.
 pub fn deal(plan: &Plan, shards: u32, may_split: bool) -> BTreeMap<usize, Deal> {
-    let samples = |outline: &Outline| u128::from(outline.samples) * outline.animation.map_or(1, |(frames, _)| frames.into());
-    let fair_share = plan.sound().map(|(_, outline)| samples(outline)).sum::<u128>() / u128::from(shards);
+    let samples = |outline: &Outline| {
+        u128::from(outline.samples) * outline.animation.map_or(1, |(frames, _)| frames.into())
+    };
+    let fair_share =
+        plan.sound().map(|(_, outline)| samples(outline)).sum::<u128>() / u128::from(shards);
     let threshold = (fair_share / 8).clamp(SMALL, LARGE) as u64;
     let mut entries: Vec<_> = plan.sound().collect();
     entries.sort_by_key(|(_, outline)| (Reverse(outline.samples), &outline.name));

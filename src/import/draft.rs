@@ -13,7 +13,7 @@ const TABLES: [&str; 6] = ["fractal", "fractal.rules", "viewport", "palette", "c
 /// Lists are wrapped to this many columns.
 const LINE: usize = 100;
 /// The most that a scene file may hold.
-const MAX_BYTES: usize = 1 << 20;
+const MAX_BYTES: usize = (crate::scene::MAX_MEGABYTES << 20) as usize;
 
 pub struct Draft {
     program: &'static str,

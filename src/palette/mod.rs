@@ -2,3 +2,6 @@
 
 pub mod file;
 pub mod named;
+
+/// The most colours in one palette.
+pub const MAX_COLORS: usize = 10_000;

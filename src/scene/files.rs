@@ -9,7 +9,7 @@ use super::parse::{self, Node, Table, Value};
 use crate::diagnostic::{Diagnostic, Result, Text, quote};
 use crate::{palette, text};
 
-const MAX_MEGABYTES: u64 = 1;
+pub const MAX_MEGABYTES: u64 = 1;
 const MAX_BASES: usize = 32;
 
 /// Values that replace a scene's own.

@@ -21,7 +21,7 @@ pub mod viewport;
 use std::path::{Path, PathBuf};
 
 use self::animation::Animation;
-pub use self::files::Settings;
+pub use self::files::{MAX_MEGABYTES, Settings};
 use self::fractal::Subject;
 pub use self::keys::{Tables, VERSION};
 use self::output::Canvas;
@@ -41,6 +41,7 @@ pub struct Picture {
 /// ```
 /// let scene = fracscene::Scene::from_toml("fractal.type = 'tricorn'")?;
 /// assert_eq!((scene.width(), scene.height()), (1920, 1080));
+/// assert!(scene.warnings().is_empty());
 /// # Ok::<(), fracscene::Diagnostic>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -6,9 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::parse::{Key, plain_name};
 use crate::color::{Blend, Color, Gradient, Rgba, Stop, Wrap};
 use crate::diagnostic::{Result, quote, suggest};
-use crate::palette::named;
-
-pub const MAX_COLORS: usize = 10_000;
+use crate::palette::{MAX_COLORS, named};
 
 /// The colours. Give one of `name`, `colors` and `file`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]

@@ -199,7 +199,7 @@ impl Viewport {
     }
 }
 
-/// Converts between image coordinates and offsets in the plane from the viewport's centre.
+/// Converts image coordinates to offsets in the plane from the viewport's centre.
 #[derive(Clone, Copy, Debug)]
 pub struct Projection {
     middle: [f64; 2],
@@ -214,14 +214,5 @@ impl Projection {
         let y = (row - self.middle[1]) * self.spacing[1];
         let [cos, sin] = self.turn;
         [x * cos - y * sin, x * sin + y * cos]
-    }
-
-    #[inline(always)]
-    pub fn to_image(self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let [cos, sin] = self.turn;
-        [
-            (x * cos + y * sin) / self.spacing[0] + self.middle[0],
-            (y * cos - x * sin) / self.spacing[1] + self.middle[1],
-        ]
     }
 }

@@ -15,13 +15,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::piece::Piece;
+use super::MAX_COLORS;
 use crate::color::Blend;
 use crate::diagnostic::{Diagnostic, Result, Text};
 use crate::text;
 
 const MAX_MEGABYTES: u64 = 16;
-/// As many as `palette.colors` takes.
-const MAX_COLORS: usize = 10_000;
 
 /// A palette file's content, in the terms of a scene's `[palette]` table.
 #[derive(Debug, PartialEq)]

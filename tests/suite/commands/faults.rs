@@ -158,6 +158,15 @@ fn an_unwritable_place_is_an_error() {
 }
 
 #[test]
+fn a_scene_may_come_through_a_pipe() {
+    let (folder, (reader, mut writer)) = (Folder::new(), std::io::pipe().unwrap());
+    std::io::Write::write_all(&mut writer, SMALL.as_bytes()).unwrap();
+    drop(writer);
+    assert!(folder.command("render /dev/stdin").stdin(reader).output().unwrap().status.success());
+    assert_eq!(folder.list("renders"), ["stdin.png"]);
+}
+
+#[test]
 fn a_closed_pipe_stops_nothing() {
     let folder = Folder::new();
     folder.write("a.toml", SMALL).write("b.toml", SMALL).write("bad.toml", "oops");

@@ -146,7 +146,7 @@ fn an_orbit_may_run_along_the_escape_radius_or_a_fold() {
         );
     }
     assert!(
-        View { kind: "burning-ship", center: ["0", "-1"], depth: 330, ..MANDELBROT }.check().len()
+        View { kind: "burning-ship", center: ["-2", "0"], depth: 330, ..MANDELBROT }.check().len()
             > 1
     );
 }

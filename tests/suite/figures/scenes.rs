@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fracscene::internal::{STARTERS, Simd, schema, with_simd};
+use fracscene::internal::{SCHEMA, STARTERS, Simd, with_simd};
 use fracscene::{Renderer, Scene};
 
 use super::Coverage;
@@ -121,7 +121,7 @@ fn plotting_stops_when_it_is_cancelled() {
 
 #[test]
 fn every_type_has_a_starter_that_loads_with_its_suggestions_too() {
-    let schema = schema();
+    let schema = &*SCHEMA;
     let kinds = schema["definitions"]["FractalKeys"]["oneOf"].as_array().unwrap().iter();
     let kinds: Vec<_> =
         kinds.map(|kind| kind["properties"]["type"]["const"].as_str().unwrap()).collect();
