@@ -26,7 +26,7 @@ impl AxisLines {
     }
 
     pub fn draw(&self, row: u32, pixels: &mut [Rgba]) {
-        let half = self.style.thickness / 2.0;
+        let half = self.style.line_width / 2.0;
         for (column, pixel) in pixels.iter_mut().enumerate() {
             let [x, y] = self.lines.map(|[a, b, c]| {
                 let distance = (a * (column as f64 + 0.5) + b * (f64::from(row) + 0.5) + c).abs();

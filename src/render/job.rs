@@ -62,7 +62,7 @@ pub struct Progress {
     pub stage: &'static str,
     /// The steps of this stage that are done.
     pub done: u64,
-    /// The most steps that this stage can take.
+    /// All the steps of this stage, which may end early.
     pub total: u64,
 }
 

@@ -21,8 +21,8 @@ pub struct ColoringKeys {
     pub scale: Key<Scale>,
     /// What happens past the palette's ends.
     pub wrap: Key<Wrap>,
-    /// In distance mode, the filaments' thickness as a share of the image's height.
-    pub thickness: Key<f64>,
+    /// In distance mode, the filaments' width in thousandths of the image's height. The default is 0.5.
+    pub line_width: Key<f64>,
     /// In stripes mode, the stripes in one turn round the origin. The default is 5.
     pub stripes: Key<u32>,
     /// In trap mode, the shape that the orbit is measured against. The default is point.

@@ -45,8 +45,8 @@ pub struct OutputKeys {
 pub struct AxesKeys {
     /// A CSS colour. The default is white.
     color: Key<String>,
-    /// The lines' thickness in pixels. The default is 1.
-    thickness: Key<f64>,
+    /// In thousandths of the image's height. The default is 1, or a pixel if that is more.
+    line_width: Key<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
@@ -61,7 +61,8 @@ pub enum Compression {
 #[derive(Clone, Copy, Debug)]
 pub struct Axes {
     pub color: Rgba,
-    pub thickness: f64,
+    /// In pixels.
+    pub line_width: f64,
 }
 
 /// The image's size and format, and what lies under and over the fractal.
@@ -133,7 +134,7 @@ impl OutputKeys {
             has_alpha: !is_covered && background.alpha() < 1.0,
             dither: self.dither.or(false) && depth == 8,
             background,
-            axes: axes.map(AxesKeys::resolve).transpose()?,
+            axes: axes.map(|axes| axes.resolve(height)).transpose()?,
             compression: self.compression.or(Compression::Fast),
             embed_scene: self.embed_scene.or(true),
         })
@@ -173,10 +174,10 @@ impl OutputKeys {
 }
 
 impl AxesKeys {
-    fn resolve(&mut self) -> Result<Axes> {
-        Ok(Axes {
-            color: self.color.color("white")?,
-            thickness: self.thickness.within(0.0..=1e4, 1.0)?,
-        })
+    fn resolve(&mut self, height: u32) -> Result<Axes> {
+        let rows = f64::from(height);
+        let line_width =
+            self.line_width.within(0.0..=1000.0, (1000.0 / rows).max(1.0))? * rows / 1000.0;
+        Ok(Axes { color: self.color.color("white")?, line_width })
     }
 }

@@ -29,7 +29,9 @@ pub struct Draft {
     started: Instant,
     /// Whether a later run can go on from it.
     pub is_resumable: bool,
+    /// Whether it has the strips of an earlier run, and any of this one.
     has_history: bool,
+    has_strips: bool,
 }
 
 fn stem(name: &Path) -> String {
@@ -72,6 +74,7 @@ impl Draft {
                     started: Instant::now(),
                     is_resumable: false,
                     has_history: false,
+                    has_strips: false,
                 });
             }
         }
@@ -99,8 +102,9 @@ impl Draft {
         self.file.try_clone()
     }
 
-    /// Call it now and then, so that a long render's draft outlives other runs.
+    /// Call it after each strip, so that a long render's draft outlives other runs.
     pub fn tend(&mut self) {
+        self.has_strips = true;
         if let Some(path) = self
             .path
             .as_mut()
@@ -144,8 +148,8 @@ impl Draft {
 
 impl Drop for Draft {
     fn drop(&mut self) {
-        let is_kept =
-            self.is_resumable && (self.has_history || self.started.elapsed() > WORTH_KEEPING);
+        let is_kept = self.is_resumable
+            && (self.has_history || self.has_strips && self.started.elapsed() > WORTH_KEEPING);
         if let Some(path) = self.path.take().filter(|_| !is_kept) {
             // If this fails, a later run's sweep tries again.
             let _ = fs::remove_file(path);

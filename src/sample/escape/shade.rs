@@ -160,10 +160,10 @@ impl Shader {
         if let Some(light) = self.light {
             tones.set_many(DIFFUSE, row, illuminate(light, [slope[0] * run, slope[1] * run]));
         }
-        let Measure::Distance { thickness } = self.coloring.measure else { return None };
+        let Measure::Distance { line_width } = self.coloring.measure else { return None };
         // ln|z| over its gradient estimates the distance. Overflow means very near.
         let distance = tones.get::<L>(LOG, row) * L::splat(0.5 * std::f64::consts::LN_2) * run;
-        let value = math::clamp(distance * L::splat(1.0 / thickness), 0.0, 1e30);
+        let value = math::clamp(distance * L::splat(1.0 / line_width), 0.0, 1e30);
         let near = value.lesser(L::splat(1.0));
         tones.set(BARE, row, near * near);
         Some(value)

@@ -22,10 +22,21 @@ pub enum Measure {
     Smooth,
     Bands,
     Solid,
-    Distance { thickness: f64 },
-    Stripes { stripes: u32, memory: f64 },
-    Trap { shape: TrapShape, memory: f64 },
-    Histogram { quantiles: Option<Vec<f64>> },
+    /// With the filaments' width as a share of the view's height.
+    Distance {
+        line_width: f64,
+    },
+    Stripes {
+        stripes: u32,
+        memory: f64,
+    },
+    Trap {
+        shape: TrapShape,
+        memory: f64,
+    },
+    Histogram {
+        quantiles: Option<Vec<f64>>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +109,9 @@ fn measure(keys: &mut ColoringKeys) -> Result<Measure> {
     Ok(match keys.mode(&[Smooth, Bands, Solid, Distance, Stripes, Mode::Trap, Histogram])? {
         Bands => Measure::Bands,
         Solid => Measure::Solid,
-        Distance => Measure::Distance { thickness: keys.thickness.within(1e-9..=1.0, 0.0005)? },
+        Distance => {
+            Measure::Distance { line_width: keys.line_width.within(1e-6..=1000.0, 0.5)? / 1000.0 }
+        }
         Stripes => Measure::Stripes {
             stripes: keys.stripes.within(1..=1000, 5)?,
             memory: memory(keys, 12.0)?,

@@ -83,7 +83,7 @@ fn scales_stretch_the_palette_as_documented() {
 fn distance_is_in_shares_of_the_height() {
     // The view is 0.01 high, and the estimate for the unit circle is r ln r.
     let grey = levels(&disc(&format!(
-        "coloring = {{ mode = 'distance', thickness = 1, period = 200 }}\n{RAY}"
+        "coloring = {{ mode = 'distance', line_width = 1000, period = 200 }}\n{RAY}"
     )));
     for (column, grey) in grey.into_iter().enumerate() {
         let r = along_ray(column);

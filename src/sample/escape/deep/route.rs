@@ -88,7 +88,8 @@ impl Survey<'_> {
             Spread { by_z: Matrix::IDENTITY, by_c: Matrix::ZERO, error: Extended::ONE, reach };
         let (mut narrowest, mut open, mut last_dip) =
             (reach.z.max(reach.c), None::<Linear>, (0, 0));
-        let mut index = 0;
+        let first_size = narrowest.exponent();
+        let (mut index, mut widest) = (0_usize, first_size);
         loop {
             let (size, view) = (length(orbit.point(index)), spread.view());
             let error = spread.error * Extended::new(1.0, 50 - self.bits as i64);
@@ -105,6 +106,14 @@ impl Survey<'_> {
                 || open.is_none() && index as u64 > self.direct.limit + 2 * leg_steps as u64;
             if is_over && index > 0 {
                 break;
+            }
+            widest = widest.max(view.exponent());
+            if index.is_multiple_of(((1 << 22) / self.bits).max(1)) {
+                // It ends at the limit, or sooner when the view has grown to a size of about 1.
+                let grown = 1.0 - widest as f64 / first_size.min(-1) as f64;
+                let share = grown.max(index as f64 / self.direct.limit as f64).min(1.0);
+                (self.context.stage)("reference orbit", (share * 1000.0) as u64, 1000);
+                self.context.check()?;
             }
             self.provide(&mut orbit, index + 1)?;
             let step = self.step(&orbit, index);
@@ -132,14 +141,6 @@ impl Survey<'_> {
 
     /// Makes sure that the orbit has the point at `index`.
     fn provide(&self, orbit: &mut Arc<Orbit>, index: usize) -> Result<()> {
-        if index.is_multiple_of(((1 << 22) / self.bits).max(1)) {
-            self.context.check()?;
-            (self.context.stage)(
-                "reference orbit",
-                index as u64,
-                self.direct.limit.max(index as u64),
-            );
-        }
         let budget = self.context.shared.orbit_budget;
         if index.is_multiple_of(1 << 10) && orbit.bytes(index) > budget {
             let message =
