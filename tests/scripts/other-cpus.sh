@@ -17,12 +17,13 @@ trap 'rm -rf "$work"' EXIT
 unpack_debian_rustc() {
     local -a apt=(-qq -o "Dir::State::lists=$work/lists" -o "Dir::Cache=$work/cache" -o APT::Sandbox::User=root
         -o APT::Architectures::=amd64 -o APT::Architectures::=arm64)
-    local needs library llvm
+    local library llvm
+    # Prints the dependency of package $1 that is $2 and a version.
+    dependency() { apt-cache "${apt[@]}" show --no-all-versions "$1" | grep -o "${2}[0-9][0-9.]*" | sed -n 1p; }
     mkdir -p "$work/lists/partial" "$work/cache/archives/partial" "$work/debs" "$sysroot"
     apt-get "${apt[@]}" update
-    library=$(apt-cache "${apt[@]}" show --no-all-versions libstd-rust-web-dev | grep -om1 'libstd-rust-web-[0-9.]\+')
-    needs=$(apt-cache "${apt[@]}" show --no-all-versions "$library")
-    llvm=$(grep -om1 'libllvm[0-9]\+' <<<"$needs")
+    library=$(dependency libstd-rust-web-dev libstd-rust-web-)
+    llvm=$(dependency "$library" libllvm)
     (cd "$work/debs" && apt-get "${apt[@]}" download rustc-web "$llvm" libz3-4 libedit2 \
         {libstd-rust-web-dev,"$library"}:{amd64,arm64})
     for deb in "$work"/debs/*.deb; do dpkg -x "$deb" "$sysroot"; done
