@@ -133,25 +133,9 @@ impl Tracker {
         z: Complex<R>,
         next: Complex<R>,
     ) {
-        if const { N == SLOPED } {
-            self.update(formula, state, z, next);
-        } else if const { N == FULL } {
-            // This is long enough that one shared copy costs little.
-            R::Lanes::isolate(
-                #[inline(always)]
-                move || self.update(formula, state, z, next),
-            );
+        if const { N == PLAIN } {
+            return;
         }
-    }
-
-    #[inline(always)]
-    fn update<R: Real, const N: usize>(
-        &self,
-        formula: impl Formula,
-        state: &mut [R; N],
-        z: Complex<R>,
-        next: Complex<R>,
-    ) {
         if N == SLOPED || self.has_derivative {
             let (slope, unit) = (formula.slope(z), R::from_extended(self.c_unit));
             let [x, y] = multiply(slope, formula.mirror(z, pair(state, ALONG_X)));

@@ -14,7 +14,7 @@ use crate::sample::Context;
 use crate::sample::escape::batch::sample::{C, COUNT, STATE};
 use crate::sample::escape::batch::{BATCH, Columns, INSIDE, row_numbers};
 use crate::sample::escape::formula::{Formula, norm};
-use crate::sample::escape::tracker::{PLAIN, SLOPED};
+use crate::sample::escape::tracker::PLAIN;
 use crate::scene::escape::Fold;
 use crate::simd::{Lanes, Task};
 
@@ -82,10 +82,8 @@ impl<F: Formula, const N: usize> Task for Kernel<'_, F, N> {
             super::reference::<N>(&self.direct, self.formula, self.samples, self.context)
         } else if const { N == PLAIN } {
             self.iterate::<L, K, 2>()
-        } else if const { N == SLOPED } {
-            self.iterate::<L, 2, 1>()
         } else {
-            self.iterate::<L, 1, 1>()
+            self.iterate::<L, 2, 1>()
         }
     }
 }
@@ -167,7 +165,12 @@ impl<F: Formula, const N: usize> Kernel<'_, F, N> {
             let is_going = L::splat(steps as f64).lt(count);
             let going = L::bits(is_going) & samples.filled::<L>(row);
             if going != 0 {
-                samples.set(COUNT, row, L::select(is_going, L::splat(INSIDE), count));
+                // A select here would become a masked store, which is slow on some CPUs.
+                samples.set(
+                    COUNT,
+                    row,
+                    count + L::one_where(is_going) * (L::splat(INSIDE) - count),
+                );
                 live.pack_many(ROW, live.len, [row_numbers(row), x, y], going);
                 live.pack_many(STATE, live.len, samples.get_many::<L, N>(STATE, row), going);
                 live.len += going.count_ones() as usize;
