@@ -109,11 +109,26 @@ impl Frames {
         let Some(all) = all else { return Ok(Vec::new()) };
         let (first, viewport) = (&framings[0], framings[0].fit(all));
         let mut settings = Vec::new();
-        if first.center == [None, None] {
-            settings.push(format!(
+        match first.center {
+            [None, None] => settings.push(format!(
                 "viewport.center = [{}, {}]",
                 viewport.center[0], viewport.center[1]
-            ));
+            )),
+            [Some(_), Some(_)] => {}
+            // The scene gives one range. While its length holds still, the other can be pinned.
+            [ref x, _] if framings.iter().all(|framing| framing.spacing == first.spacing) => {
+                let (axis, name) = if x.is_none() { (0, "x") } else { (1, "y") };
+                let half = Decimal::from_f64(
+                    viewport.spacing[axis].to_f64() * f64::from(viewport.size[axis]) / 2.0,
+                );
+                let middle = &viewport.center[axis];
+                settings.push(format!(
+                    "viewport.{name} = [{}, {}]",
+                    middle - &half,
+                    middle + &half
+                ));
+            }
+            _ => {}
         }
         if first.spacing.is_none() {
             let height = framings

@@ -110,6 +110,7 @@ fn histograms_and_automatic_framing_are_steady() {
     for (base, key, table) in [
         ("fractal.type = 'julia'\ncoloring.mode = 'histogram'", "fractal.power", "coloring"),
         ("fractal.type = 'tree'", "fractal.levels", "viewport"),
+        ("fractal.type = 'tree'\nviewport.x = [-4, 4]", "fractal.levels", "viewport"),
     ] {
         let folder = animation(
             base,
@@ -119,7 +120,7 @@ fn histograms_and_automatic_framing_are_steady() {
         folder.ok("render a.toml");
         let steady = &frame(&folder, 0)[table];
         assert!(
-            steady.get("quantiles").or(steady.get("height")).is_some()
+            ["quantiles", "height", "y"].iter().any(|key| steady.get(key).is_some())
                 && *steady == frame(&folder, 2)[table]
         );
         assert!(folder.pixels("renders/a/0000.png") != folder.pixels("renders/a/0002.png"));

@@ -5,13 +5,13 @@ use crate::common::Folder;
 #[test]
 fn later_layers_win_key_by_key_and_replace_rival_forms() {
     let folder = Folder::new();
-    folder.write("shared/two.map", "255 0 0\n0 0 255\n");
-    folder.write("shared/base.toml", "fractal = { type = 'julia', iterations = 20 }\nviewport.height = 9\npalette.file = 'two.map'\noutput.width = 16");
+    folder.write("common/two.map", "255 0 0\n0 0 255\n");
+    folder.write("common/base.toml", "fractal = { type = 'julia', iterations = 20 }\nviewport.height = 9\npalette.file = 'two.map'\noutput.width = 16");
     folder.write(
         "art/a.toml",
-        "extends = '../shared/base.toml'\nfractal.type = 'tricorn'\nviewport.zoom = 2",
+        "extends = '../common/base.toml'\nfractal.type = 'tricorn'\nviewport.zoom = 2",
     );
-    folder.write("whole.toml", "fractal = { type = 'tricorn', iterations = 7 }\nviewport.zoom = 2\npalette.file = 'shared/two.map'\noutput.width = 16\ncoloring.mode = 'bands'");
+    folder.write("whole.toml", "fractal = { type = 'tricorn', iterations = 7 }\nviewport.zoom = 2\npalette.file = 'common/two.map'\noutput.width = 16\ncoloring.mode = 'bands'");
     folder.ok("render art/a.toml --set fractal.iterations=7 --set Colouring.Mode=bands");
     folder.ok("render whole.toml");
     assert!(folder.read("renders/a.png") == folder.read("renders/whole.png"));
