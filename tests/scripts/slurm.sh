@@ -77,7 +77,7 @@ await nodes_are_idle
 
 mkdir art
 cat >art/poster.toml <<SCENE
-fractal = { type = "mandelbrot", iterations = 4000 }
+fractal = { type = "mandelbrot", iterations = 16000 }
 viewport.height = 2.5
 output = { width = 1600, height = 1200 }
 SCENE
