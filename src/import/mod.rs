@@ -21,11 +21,9 @@ use self::draft::Draft;
 use self::settings::Settings;
 use crate::diagnostic::{Diagnostic, Result, Text};
 use crate::palette::file::entries::{self, Entry};
-use crate::palette::file::is_palette;
 use crate::palette::file::piece::Piece;
+use crate::palette::file::{MAX_MEGABYTES, is_palette};
 use crate::text;
-
-const MAX_MEGABYTES: u64 = 16;
 
 #[derive(Debug)]
 pub enum Imported {

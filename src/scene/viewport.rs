@@ -37,6 +37,10 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    pub fn middle(&self) -> [f64; 2] {
+        [0, 1].map(|axis| (self.min[axis] + self.max[axis]) / 2.0)
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self {
             min: [0, 1].map(|axis| self.min[axis].min(other.min[axis])),
@@ -167,9 +171,9 @@ impl Framing {
     pub fn fit(&self, bounds: Bounds) -> Viewport {
         /// The share of the image's tighter side that the bounds fill.
         const FILL: f64 = 0.9;
-        let middle = |axis: usize| (bounds.min[axis] + bounds.max[axis]) / 2.0;
+        let middle = bounds.middle();
         let center = [0, 1].map(|axis| {
-            self.center[axis].clone().unwrap_or_else(|| Decimal::from_f64(middle(axis)))
+            self.center[axis].clone().unwrap_or_else(|| Decimal::from_f64(middle[axis]))
         });
         let spacing = self.spacing.unwrap_or_else(|| {
             let [x, y] = [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]);

@@ -20,7 +20,8 @@ use crate::color::Blend;
 use crate::diagnostic::{Diagnostic, Result, Text};
 use crate::text;
 
-const MAX_MEGABYTES: u64 = 16;
+/// The limit for any other program's file, to import too.
+pub(crate) const MAX_MEGABYTES: u64 = 16;
 
 /// A palette file's content, in the terms of a scene's `[palette]` table.
 #[derive(Debug, PartialEq)]

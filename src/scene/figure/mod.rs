@@ -62,10 +62,6 @@ impl Bounds {
         all
     }
 
-    pub fn middle(&self) -> Point {
-        [0, 1].map(|axis| (self.min[axis] + self.max[axis]) / 2.0)
-    }
-
     pub fn longer_side(&self) -> f64 {
         (self.max[0] - self.min[0]).max(self.max[1] - self.min[1])
     }

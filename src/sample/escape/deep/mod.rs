@@ -107,9 +107,7 @@ impl Deep {
             routes,
         })
     }
-}
 
-impl Deep {
     /// A scaled offset in the plane, at its true size.
     #[inline(always)]
     fn unscale<R: Real>(&self, [x, y]: Complex<R::Lanes>) -> Complex<R> {
