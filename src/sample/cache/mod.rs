@@ -131,7 +131,13 @@ impl Entry {
     pub fn would_want(&self, bytes: usize, sampling: Duration) -> bool {
         let sampling = sampling.as_secs_f64();
         let account = Account { sampling, is_slow: sampling >= SLOW_SECONDS, ..Account::default() };
-        self.is_held || self.cache.disk.is_some() && self.is_worth(bytes, &account)
+        self.room() > 0 && (self.is_held || self.is_worth(bytes, &account))
+    }
+
+    /// The most bytes that one view should take with records that are of no use unless all are kept.
+    pub fn room(&self) -> usize {
+        let on_disk = self.cache.disk.as_ref().map_or(0, |disk| disk.limit() / 4);
+        if self.is_held { memory::MOST_BYTES / 2 } else { on_disk.try_into().unwrap_or(usize::MAX) }
     }
 
     pub fn has_written(&self) -> bool {
