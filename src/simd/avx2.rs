@@ -102,6 +102,16 @@ impl Lanes for Vector {
             let halves = _mm256_max_epu32(_mm256_castpd_si256(self.0), _mm256_castpd_si256(other.0));
             Self(_mm256_castsi256_pd(halves))
         }
+        fn transpose(vectors: &mut [Self; 8]) {
+            for [a, b, c, d] in vectors.as_chunks_mut().0 {
+                let (ab_even, ab_odd) = (_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
+                let (cd_even, cd_odd) = (_mm256_unpacklo_pd(c.0, d.0), _mm256_unpackhi_pd(c.0, d.0));
+                a.0 = _mm256_permute2f128_pd::<0x20>(ab_even, cd_even);
+                b.0 = _mm256_permute2f128_pd::<0x20>(ab_odd, cd_odd);
+                c.0 = _mm256_permute2f128_pd::<0x31>(ab_even, cd_even);
+                d.0 = _mm256_permute2f128_pd::<0x31>(ab_odd, cd_odd);
+            }
+        }
         fn store_packed(self, bits: u32, to: &mut [f64]) {
             let order = _mm256_loadu_si256(PACKINGS[bits as usize & 15].as_ptr().cast());
             let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order);

@@ -76,6 +76,19 @@ impl Lanes for Vector {
             let bits = _mm512_max_epu64(_mm512_castpd_si512(self.0), _mm512_castpd_si512(other.0));
             Self(_mm512_castsi512_pd(bits))
         }
+        fn transpose(vectors: &mut [Self; 8]) {
+            // Three perfect shuffles of the 64 values.
+            let low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+            let high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+            for _ in 0..3 {
+                let old = *vectors;
+                for index in 0..4 {
+                    let (a, b) = (old[index].0, old[index + 4].0);
+                    vectors[2 * index].0 = _mm512_permutex2var_pd(a, low, b);
+                    vectors[2 * index + 1].0 = _mm512_permutex2var_pd(a, high, b);
+                }
+            }
+        }
         fn store_packed(self, bits: u32, to: &mut [f64]) {
             Self(_mm512_maskz_compress_pd(bits as u8, self.0)).store(to)
         }

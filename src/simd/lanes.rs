@@ -75,6 +75,22 @@ pub trait Lanes:
         }
     }
 
+    /// Transposes each run of `WIDTH` vectors, as the rows of a square matrix.
+    #[inline(always)]
+    fn transpose(vectors: &mut [Self; 8]) {
+        let mut rows = [[0.0; 8]; 8];
+        for (vector, row) in vectors.iter().zip(&mut rows) {
+            vector.store(row);
+        }
+        for (index, vector) in vectors.iter_mut().enumerate() {
+            let (lane, mut column) = (index % Self::WIDTH, [0.0; 8]);
+            for (value, row) in column.iter_mut().zip(&rows[index - lane..]).take(Self::WIDTH) {
+                *value = row[lane];
+            }
+            *vector = Self::load(&column);
+        }
+    }
+
     /// Asks for a value to be brought into the CPU's cache, and does not wait for it.
     #[inline(always)]
     fn prefetch<T>(_: &T) {}
