@@ -1,4 +1,4 @@
-//! The raw channels of an escape-time picture, as Kalles Fraktaler and Fraktaler 3 define them.
+//! The raw channels of an escape-time picture, as Kalles Fraktaler's manual defines them.
 
 use std::ops::Range;
 
@@ -16,7 +16,8 @@ pub struct RawPixel {
     pub count: Option<u64>,
     /// From 0 to just below 1. Added to the count, it hides the count's steps.
     pub fraction: f32,
-    /// The way from the set to the pixel, in pixels to the right and down.
+    /// The way from the set to the pixel, in pixels to the right and up. Kalles Fraktaler,
+    /// which reads these files back, takes it so, although their rows run down.
     pub distance: [f32; 2],
 }
 
@@ -34,7 +35,7 @@ impl RawSampler {
 
     pub fn sample(&self, rows: Range<u32>, context: &Context) -> Result<Vec<RawPixel>> {
         let Viewport { size: [width, height], turn: [cos, sin], spacing, flip, .. } = self.viewport;
-        let pixels_down = f64::from(height) * if flip { 1.0 } else { -1.0 };
+        let pixels_up = f64::from(height) * if flip { -1.0 } else { 1.0 };
         let pixels_across = f64::from(height) * (spacing[1] / spacing[0]).to_f64();
         // NaN's bits differ between CPUs, so none may reach a file.
         let stored = |value: f64| if value.is_nan() { 0.0 } else { value as f32 + 0.0 };
@@ -52,7 +53,7 @@ impl RawSampler {
                 if count < 0.0 {
                     return RawPixel::default();
                 }
-                let away = [(x * cos + y * sin) * pixels_across, (y * cos - x * sin) * pixels_down];
+                let away = [(x * cos + y * sin) * pixels_across, (y * cos - x * sin) * pixels_up];
                 RawPixel {
                     count: Some(count as u64),
                     fraction: stored(smooth - count).clamp(0.0, 1.0_f32.next_down()),

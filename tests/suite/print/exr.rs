@@ -9,7 +9,7 @@ struct Channels(Layer<AnyChannels<FlatSamples>>);
 impl Channels {
     fn of(scene: &str) -> Self {
         let folder = Folder::new();
-        folder.write("a.toml", scene).ok("render a.toml --set output.file=a.exr");
+        folder.write("a.toml", scene).ok("render a.toml --set output.format=exr");
         let reader =
             read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
         Self(
@@ -110,7 +110,7 @@ fn n_is_the_count_with_its_bias() {
     assert_eq!(long.attribute("Iterations"), &AttributeValue::Text("10000000000".into()));
 }
 
-/// The Julia set of 0 is the unit circle, and its orbits are plain powers.
+/// The Julia set of 0 is the unit circle, and its orbits are plain powers. `DEY` counts upwards.
 #[test]
 fn the_fraction_and_the_distance_are_those_of_a_circle() {
     for turn in ["rotation = 0", "rotation = 50, flip = true"] {
@@ -120,7 +120,7 @@ fn the_fraction_and_the_distance_are_those_of_a_circle() {
         ));
         let [n, nf, dex, dey] = ["N", "NF", "DEX", "DEY"].map(|name| found.values(name));
         for pixel in 0..60 * 40 {
-            let [x, y] = [(pixel % 60) as f64 - 29.5, (pixel / 60) as f64 - 19.5];
+            let [x, y] = [(pixel % 60) as f64 - 29.5, 19.5 - (pixel / 60) as f64];
             let log = libm::log((x * x + y * y).sqrt() / 10.0).max(0.0);
             assert!(
                 (dex[pixel] - x * log).abs() < 1e-3 && (dey[pixel] - y * log).abs() < 1e-3,
