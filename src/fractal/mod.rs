@@ -18,7 +18,7 @@ use self::formula::{FormulaKeys, NewtonKeys};
 pub use self::points::{ATTRACTOR_STARTERS, Points, ShareCounter, flame};
 use self::points::{AttractorKeys, BifurcationKeys, BuddhabrotKeys, FernKeys, FlameKeys, IfsKeys};
 use self::shapes::{CantorKeys, CarpetKeys, LSystemKeys, SpongeKeys, TreeKeys, TriangleKeys};
-pub use self::shapes::{Shape, Shapes};
+pub use self::shapes::{MAX_TEXT, MAX_TEXT_STEPS, Shape, Shapes};
 pub use self::subject::Subject;
 use crate::diagnostic::Result;
 use crate::keys::Tables;

@@ -22,7 +22,7 @@ mod tree;
 
 pub use self::cantor::CantorKeys;
 pub use self::figure::Shapes;
-pub use self::l_system::LSystemKeys;
+pub use self::l_system::{LSystemKeys, MAX_TEXT, MAX_TEXT_STEPS};
 pub use self::sierpinski::{CarpetKeys, TriangleKeys};
 pub use self::source::ShapeSource;
 pub use self::sponge::SpongeKeys;

@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use self::grammar::{Command, Grammar, Word};
 use super::builder::SceneBuilder;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::fractal::{MAX_TEXT, MAX_TEXT_STEPS};
 use crate::lexer::FileSlice;
 use crate::lexer::entries::Entry;
 
@@ -21,10 +22,6 @@ use crate::lexer::entries::Entry;
 const MOST_LINES: f64 = 20_000.0;
 const MOST_SYMBOLS: f64 = 1_000_000.0;
 const MOST_STEPS: u32 = 40;
-/// The most characters that a scene's axiom and rules may have.
-const MOST_TEXT: usize = 100_000;
-/// The most that a scene allows for those characters times its steps.
-const MOST_TEXT_STEPS: usize = 1_000_000;
 /// Turns are compared in these parts of a degree.
 const PARTS: f64 = 1e9;
 /// The most signs that one turn may become.
@@ -123,7 +120,7 @@ impl Translator<'_> {
                 let colored = spell_in_color(*command).filter(|_| with_colors);
                 let spelt = colored.unwrap_or_else(|| spell(*command, *heading, names));
                 length += spelt.len();
-                if length > MOST_TEXT {
+                if length > MAX_TEXT {
                     return Err(too_long(*command, *text));
                 }
                 Ok(spelt)
@@ -134,7 +131,7 @@ impl Translator<'_> {
         let rules =
             grammar.rules.iter().map(|(symbol, word)| Ok((names[symbol], translate(word)?)));
         let rules = rules.collect::<Result<BTreeMap<_, _>>>()?;
-        let most_steps = MOST_STEPS.min((MOST_TEXT_STEPS / length) as u32);
+        let most_steps = MOST_STEPS.min((MAX_TEXT_STEPS / length) as u32);
         let (steps, symbols) = steps(&axiom, &rules, draw, most_steps).ok_or_else(|| {
             entry.head.fault("the entry draws nothing").with_hint("only `F` and `D` draw a line")
         })?;
@@ -144,7 +141,7 @@ impl Translator<'_> {
 
 /// The error for the command that takes the scene's text past its limit.
 fn too_long(command: Command, text: FileSlice<'_>) -> Diagnostic {
-    let message = format!("the entry becomes more than a scene's limit of {MOST_TEXT} characters");
+    let message = format!("the entry becomes more than a scene's limit of {MAX_TEXT} characters");
     text.fault(message).with_hint(match command {
         Command::Symbol('|') => {
             "with an odd `Angle`, each `|` becomes a run of `-`: use an even one"

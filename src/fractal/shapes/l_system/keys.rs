@@ -22,9 +22,9 @@ use crate::math::cos_sin_degrees;
 
 const MAX_STEPS: u32 = 1000;
 /// The characters in the axiom, the rules, `draw` and `move` together.
-const MAX_TEXT: usize = 100_000;
+pub const MAX_TEXT: usize = 100_000;
 /// Those characters times the steps, which bounds the glyphs' memory.
-const MAX_TEXT_STEPS: usize = 1_000_000;
+pub const MAX_TEXT_STEPS: usize = 1_000_000;
 const MAX_LINES: f64 = 1e9;
 const MAX_SYMBOLS: f64 = 1e12;
 const MAX_REACH: f64 = 1e25;

@@ -6,4 +6,4 @@ mod path;
 mod textbook;
 mod turtle;
 
-pub use self::keys::LSystemKeys;
+pub use self::keys::{LSystemKeys, MAX_TEXT, MAX_TEXT_STEPS};
