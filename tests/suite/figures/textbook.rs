@@ -110,6 +110,71 @@ fn a_context_sensitive_plant_draws_its_word() {
     }
 }
 
+/// One step of a plant of figure 1.31, in which a digit looks at the digits before and after it.
+fn rewrite(word: &str, successors: &[&str]) -> String {
+    // The nearest digit on the same branch. Looking back also leads out of a branch, to its parent.
+    let neighbour = |symbols: &mut dyn Iterator<Item = char>, [open, close]: [char; 2]| {
+        let mut depth = 0;
+        for symbol in symbols {
+            match symbol {
+                _ if symbol == open => depth += 1,
+                _ if symbol == close && depth > 0 => depth -= 1,
+                ']' => return None,
+                '0' | '1' if depth == 0 => return symbol.to_digit(2),
+                _ => {}
+            }
+        }
+        None
+    };
+    let successor = |(at, symbol): (usize, char)| {
+        let own = symbol.to_digit(2)?;
+        let left = neighbour(&mut word[..at].chars().rev(), [']', '['])?;
+        let right = neighbour(&mut word[at + 1..].chars(), ['[', ']'])?;
+        Some(successors[(4 * left + 2 * own + right) as usize])
+    };
+    let rewritten = word.char_indices().map(|(at, symbol)| match symbol {
+        '+' => "-",
+        '-' => "+",
+        _ => successor((at, symbol)).unwrap_or(&word[at..=at]),
+    });
+    rewritten.collect()
+}
+
+/// Figure 1.31 a to e, in full. The successors are those of 000, 001 and so on to 111.
+#[test]
+fn the_plants_of_hogeweg_and_hesper_are_those_that_a_plain_rewriter_grows() {
+    for (steps, angle, axiom, successors) in [
+        (30, 22.5, "F1F1F1", "0 1[+F1F1] 1 1 0 1F1 0 0"),
+        (30, 22.5, "F1F1F1", "1 1[-F1F1] 1 1 0 1F1 1 0"),
+        (26, 25.75, "F1F1F1", "0 1 0 1[+F1F1] 0 1F1 0 0"),
+        (24, 25.75, "F0F1F1", "1 0 0 1F1 1 1[+F1F1] 1 0"),
+        (26, 22.5, "F1F1F1", "0 1[-F1F1] 1 1 0 1F1 1 0"),
+    ] {
+        let successors: Vec<_> = successors.split(' ').collect();
+        let rules =
+            (0..8).map(|n| format!("{} < {} > {} -> {}", n / 4, n / 2 % 2, n % 2, successors[n]));
+        let rules: Vec<_> =
+            rules.chain(["* < + > * -> -".into(), "* < - > * -> +".into()]).collect();
+        let word = (0..steps).fold(axiom.to_owned(), |word, _| rewrite(&word, &successors));
+        let grown =
+            format!("axiom = '{axiom}', productions = {rules:?}, ignore = '+-F', steps = {steps}");
+        let [grown, written] = [grown, format!("axiom = '{word}', steps = 1")]
+            .map(|keys| draw(&format!("{keys}, angle = {angle}"), "", [150; 2]));
+        assert!(grown.area() > 100.0 && grown.difference(&written) == 0.0, "{successors:?}");
+    }
+}
+
+/// The cordate leaf of chapter 5. Each half is a fan of triangles, whose sides shrink by a step.
+#[test]
+fn the_cordate_leaf_has_the_area_of_its_triangles() {
+    let keys = "axiom = '[A][B]', productions = ['A -> [+A{.].C.}', 'B -> [-B{.].C.}', 'C -> GC'], \
+        draw = 'F', move = 'G', angle = 10, steps = 20";
+    let steps = (1..20).map(|side| f64::from(side * (side - 1))).sum::<f64>()
+        * libm::sin(10_f64.to_radians());
+    let area = draw(keys, "viewport = { center = [0, 0], height = 50 }", [200; 2]).area();
+    assert_near(area, 16.0 * steps, 1.0);
+}
+
 /// Figure 1.39. Its branches shrink by a constant, which is a scale in the basic notation.
 #[test]
 fn a_parametric_tree_is_the_one_that_scales_draw() {
