@@ -14,7 +14,7 @@ use fracscene::internal::{
 const MAX_THREADS: usize = 4096;
 const MAX_SHARDS: u32 = 1000;
 
-/// Fractal art as code: renders TOML scene files to PNG images.
+/// Fractal art as code: renders TOML scene files to images and videos.
 #[derive(Parser)]
 #[command(
     name = "fracscene",
@@ -28,7 +28,7 @@ pub enum Command {
     Check(Check),
     /// Print a commented starter scene
     New {
-        /// The fractal's type, or the name of a well-known formula
+        /// The fractal's type, or the name of a well-known formula or attractor
         #[arg(value_name = "TYPE", ignore_case = true, value_parser = PossibleValuesParser::new(STARTERS.iter().chain(FORMULA_STARTERS).chain(ATTRACTOR_STARTERS).map(|(name, _)| name)))]
         kind: String,
     },
@@ -103,7 +103,7 @@ pub enum CacheAction {
 
 #[derive(Args)]
 pub struct Import {
-    /// A .kfr, .f3.toml, rust-fractal .toml, .par, .frm, .ifs or .l file
+    /// A .kfr, .f3.toml, rust-fractal .toml, .par, .frm, .flame, .ifs or .l file
     pub file: PathBuf,
     /// Which of the file's entries. Without it or --out-dir, several entries are listed
     #[arg(long, value_name = "NAME")]

@@ -5,13 +5,18 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Version;
 use super::axes::Axes;
 use super::parse::Key;
 use super::size::{Length, Orientation, Paper, Print, SizeKeys};
 use crate::color::Rgba;
-use crate::diagnostic::{Result, is_unprintable};
+use crate::diagnostic::{Diagnostic, Result, is_unprintable, quote};
 
 const MAX_SUPERSAMPLE: u32 = 32;
+
+/// In version 1, a name that ends in one of these is a plain name, and gets `.png` added to it.
+/// From version 2, the ending chooses the format.
+pub const NEWER_EXTENSIONS: [&str; 3] = ["exr", "mp4", "webm"];
 
 /// The image file.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
@@ -43,7 +48,7 @@ pub struct OutputKeys {
     pub compression: Key<Compression>,
     /// Whether the file carries this scene, for `fracscene extract`. The default is true.
     pub embed_scene: Key<bool>,
-    /// The kind of file. The default is the one that `file` names, or else png.
+    /// The kind of file. The default is the one that `file` ends in, or else png. Version 1 needs this key for exr.
     pub format: Key<FileFormat>,
     /// The image's path inside the output folder. The default is the scene's file stem.
     pub file: Key<String>,
@@ -142,7 +147,12 @@ impl OutputKeys {
     }
 
     /// A fractal type that wants another default background reads that key first.
-    pub fn canvas(&mut self, is_covered: bool, axes: Option<Axes>) -> Result<Canvas> {
+    pub fn canvas(
+        &mut self,
+        is_covered: bool,
+        axes: Option<Axes>,
+        version: Version,
+    ) -> Result<Canvas> {
         let ([width, height], print) = self.size_and_print()?;
         let depth = self.depth.or(8);
         if depth != 8 && depth != 16 {
@@ -163,17 +173,41 @@ impl OutputKeys {
             axes,
             compression: self.compression.or(Compression::Fast),
             embed_scene: self.embed_scene.or(true),
-            format: self.format(),
+            format: self.format(version),
         })
     }
 
-    fn format(&mut self) -> FileFormat {
+    fn format(&mut self, version: Version) -> FileFormat {
         let named = self.file.get().and_then(|name| FileFormat::of_file(&name));
+        let named = named.filter(|format| {
+            version >= Version::Two || !NEWER_EXTENSIONS.contains(&format.extension())
+        });
         self.format.get().or(named).unwrap_or(FileFormat::Png)
     }
 
+    /// A warning if `file` ends in the extension of a format that is not the one written.
+    pub fn misleading_extension(&mut self, written: FileFormat) -> Option<Diagnostic> {
+        let name = self.file.get()?;
+        let extension = name.rsplit_once('.')?.1.to_lowercase();
+        let advice = match &*extension {
+            "exr" if written != FileFormat::Exr && !self.format.is_given() => {
+                "for OpenEXR, add format = \"exr\" to [output], since version 1 does not go by the name".into()
+            }
+            "mp4" | "webm" => format!("for a video, add format = \"{extension}\" to [animation]"),
+            "pdf" | "eps" | "ps" | "psd" | "avif" | "jxl" | "avi" | "mkv" | "mov" => {
+                "the formats are png, svg and exr, and for an animation apng, gif, mp4 and webm".into()
+            }
+            _ => return None,
+        };
+        let (written, kind) = (written.extension(), written.extension().to_uppercase());
+        let warning =
+            self.file.fault(format!("ends in .{extension}, but the scene is written as {kind}"));
+        let same = quote(&format!("{name}.{written}"));
+        Some(warning.with_hint(format!("{advice}; or write {same} to keep things as they are")))
+    }
+
     /// The file's path, which means the same place inside the output folder on every system.
-    pub fn file(&mut self) -> Result<Option<PathBuf>> {
+    pub fn file(&mut self, format: FileFormat) -> Result<Option<PathBuf>> {
         let Some(text) = self.file.get().map(|text| text.replace('\\', "/")) else {
             return Ok(None);
         };
@@ -189,16 +223,22 @@ impl OutputKeys {
         } else if parts.iter().any(|part| part.len() > 240) || text.len() > 1000 {
             "is over the limit of 240 bytes in a name and 1000 in all"
         } else {
-            let (path, format) = (parts.join("/"), self.format());
+            let path = parts.join("/");
             let lower = path.to_lowercase();
-            let other_formats = [".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".webp", ".bmp"];
+            let other_formats = [".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp"];
             match FileFormat::of_file(&path) {
                 Some(named) if named == format => return Ok(Some(path.into())),
-                Some(_) => return Ok(Some(PathBuf::from(path).with_extension(format.extension()))),
-                None if other_formats.iter().any(|end| lower.ends_with(end)) => {
+                Some(_) if self.format.is_given() => {
+                    return Ok(Some(PathBuf::from(path).with_extension(format.extension())));
+                }
+                _ if lower.ends_with(".gif") => {
+                    let error = self.file.fault("must be a .png file, or an .svg or .exr one");
+                    return Err(error.with_hint("only a scene with an [animation] can be a GIF"));
+                }
+                _ if other_formats.iter().any(|end| lower.ends_with(end)) => {
                     "must be a .png file, or an .svg or .exr one"
                 }
-                None => return Ok(Some(format!("{path}.{}", format.extension()).into())),
+                _ => return Ok(Some(format!("{path}.{}", format.extension()).into())),
             }
         };
         Err(self

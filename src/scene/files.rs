@@ -25,13 +25,24 @@ pub fn check_file_name(path: &Path) -> Result<()> {
     let name = path.to_string_lossy().to_lowercase();
     if [".kfr", ".par", ".ifs", ".l", ".f3.toml"].iter().any(|end| name.ends_with(end)) {
         return Err(not_a_scene(&path.display().to_string()));
-    } else if [".png", ".svg", ".exr"].iter().any(|end| name.ends_with(end)) {
-        let hint = "`fracscene extract` prints the scene that an image was drawn from";
-        return Err(Diagnostic::new("this is an image, not a scene")
-            .with_hint(hint)
-            .in_file(path.display()));
+    } else if name.ends_with(".png") {
+        return Err(an_image(path));
+    }
+    // A scene may have one of these names too, so they are refused only if they hold no TOML.
+    let is_toml = || text::read(path, MAX_MEGABYTES).is_ok_and(|text| parse::parse(&text).is_ok());
+    let ends_in = |ends: &[&str]| ends.iter().any(|end| name.ends_with(end)) && path.is_file();
+    if ends_in(&[".frm", ".flame", ".flam3"]) && !is_toml() {
+        return Err(not_a_scene(&path.display().to_string()));
+    } else if ends_in(&[".svg", ".exr", ".gif", ".mp4", ".webm"]) && !is_toml() {
+        return Err(an_image(path));
     }
     Ok(())
+}
+
+fn an_image(path: &Path) -> Diagnostic {
+    Diagnostic::new("this is an image, not a scene")
+        .with_hint("`fracscene extract` prints the scene that an image was drawn from")
+        .in_file(path.display())
 }
 
 fn not_a_scene(name: &str) -> Diagnostic {

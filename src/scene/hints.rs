@@ -7,6 +7,9 @@ use crate::keys::parse::{Table, Value, plain_name, slips};
 
 /// Improves the hint for a key that is known elsewhere, for another type, or by another name.
 pub fn for_unknown_key(error: Diagnostic, tree: &Table) -> Diagnostic {
+    if let Some(hint) = for_format(&error, tree) {
+        return error.with_hint(hint);
+    }
     let Some(path) = error.key() else { return for_formula_as_type(error, tree) };
     let (table, name) = path.rsplit_once('.').unwrap_or(("", path));
     let hint = match table.starts_with("animation.keyframes[") {
@@ -17,6 +20,23 @@ pub fn for_unknown_key(error: Diagnostic, tree: &Table) -> Diagnostic {
         Some(hint) => error.with_hint(hint),
         None => error,
     }
+}
+
+/// A still's format and an animation's have a key each. This is for a name given to the wrong one.
+fn for_format(error: &Diagnostic, tree: &Table) -> Option<String> {
+    let (path, _) = error.message().strip_prefix('`')?.split_once("` cannot be")?;
+    let Value::String(given) = &tree.find(path)?.value else { return None };
+    let given = plain_name(given, "");
+    let hint = match (path, &*given) {
+        ("output.format", "apng" | "gif" | "mp4" | "webm") => {
+            "that is an animation's format: write it under [animation]"
+        }
+        ("animation.format", "svg" | "exr") => {
+            "that is the format of each frame: write it under [output]"
+        }
+        _ => return None,
+    };
+    Some(hint.into())
 }
 
 /// Improves the hint for a `type` that is the name of a well-known formula.

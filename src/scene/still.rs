@@ -18,7 +18,8 @@ pub(super) fn resolve(mut tree: Table, name: &str) -> Result<Scene> {
     warnings.extend(warnings::hidden_background(&tree, &picture));
     warnings.extend(warnings::commented_color(&tree));
     warnings.extend(warnings::garbled_text(&tree));
-    let file = keys.output.file().map_err(|error| tree.locate(error))?;
+    warnings.extend(keys.output.misleading_extension(picture.canvas.format));
+    let file = keys.output.file(picture.canvas.format).map_err(|error| tree.locate(error))?;
 
     let mut resolved = as_read(&keys, &without_layers(&tree))?;
     let layers = layer_keys.iter().zip(layers::list(&tree)?).enumerate();
@@ -149,7 +150,7 @@ fn picture(keys: &mut SceneKeys, version: Version) -> Result<(Picture, Vec<Diagn
     let (subject, mut warnings) = subject(&mut keys.fractal, tables)?;
     let (axes, labels) = chart::resolve(keys, &subject, &mut warnings)?;
     let is_covered = subject.is_opaque() && keys.viewport.margin == [0; 2];
-    let canvas = keys.output.canvas(is_covered, axes)?;
+    let canvas = keys.output.canvas(is_covered, axes, version)?;
     Ok((Picture { canvas, subject, layers: Vec::new(), labels }, warnings))
 }
 

@@ -47,7 +47,7 @@ impl Occupant {
             return Self::Vacant;
         }
         let Ok(file) = File::open(path) else { return Self::Foreign };
-        let kind = kind::of_path(path);
+        let kind = kind::of_file(path, &file);
         match kind.finished_edition(&file) {
             Some(edition) => Self::Ours(edition),
             None if kind.is_damaged(&file) => Self::Vacant,

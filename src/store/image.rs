@@ -59,12 +59,14 @@ pub fn check_apng(scene: &Scene) -> Result<()> {
 
 /// The fingerprint of the image at `path`, if it is complete.
 pub fn finished_fingerprint(path: &Path) -> Option<String> {
-    kind::of_path(path).finished_fingerprint(&open_plain_file(path)?)
+    let file = open_plain_file(path)?;
+    kind::of_file(path, &file).finished_fingerprint(&file)
 }
 
 /// The edition of the image at `path`, if it is complete.
 pub fn finished_edition(path: &Path) -> Option<Edition> {
-    kind::of_path(path).finished_edition(&open_plain_file(path)?)
+    let file = open_plain_file(path)?;
+    kind::of_file(path, &file).finished_edition(&file)
 }
 
 fn open_plain_file(path: &Path) -> Option<File> {
@@ -78,7 +80,7 @@ pub fn is_up_to_date(path: &Path, fingerprint: &str) -> bool {
 
 /// The scene that an image was drawn from, as TOML.
 pub fn extract(path: &Path) -> Result<String> {
-    let error = match File::open(path).and_then(|file| kind::of_path(path).read_scene(&file)) {
+    let error = match File::open(path).and_then(|file| kind::of_file(path, &file).read_scene(&file)) {
         Ok(Some(scene)) => return Ok(scene.replace(|c| c != '\n' && is_unprintable(c), "\u{fffd}")),
         Ok(None) => Diagnostic::new("the image carries no scene").with_hint(
             "another program made or saved it, it is damaged, or its scene set `output.embed_scene = false`",

@@ -3,7 +3,7 @@
 //! To add a format, implement that trait, list it in [`KINDS`], and let [`of_scene`] choose it.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -51,6 +51,18 @@ pub fn of_still(scene: &Scene) -> Kind {
 pub fn of_path(path: &Path) -> Kind {
     let extension = path.extension().unwrap_or_default();
     KINDS.into_iter().find(|kind| extension.eq_ignore_ascii_case(kind.extension())).unwrap_or(PNG)
+}
+
+/// The kind of a file that exists. The library writes a PNG under whatever name it is given, so a
+/// PNG is known by its first bytes.
+pub fn of_file(path: &Path, mut file: &File) -> Kind {
+    let (named, mut start) = (of_path(path), [0; 4]);
+    // A pipe cannot be rewound, so nothing is read from it.
+    if named.extension() == PNG.extension() || file.rewind().is_err() {
+        return named;
+    }
+    let is_png = file.read_exact(&mut start).is_ok() && start == *b"\x89PNG";
+    if file.rewind().is_ok() && is_png { PNG } else { named }
 }
 
 pub trait FileKind: Sync {

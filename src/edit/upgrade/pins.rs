@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::edit::{SceneText, number, string};
+use crate::keys::output::NEWER_EXTENSIONS;
 use crate::math::Decimal;
 use crate::palette::named;
 use crate::scene::{SCHEMA, Scene, Settings};
@@ -55,7 +56,8 @@ impl Original {
             let mut pinned = text.clone();
             pins.iter().try_for_each(|(key, value)| pinned.set(key, value)).map(|()| pinned)
         };
-        let mut pins = Vec::new();
+        // Without this pin the edited scene may not even load. It is dropped below if it is needless.
+        let mut pins = Vec::from_iter(self.file_pin());
         while let Some(difference) = self.difference(&with(&pins)?, bases)? {
             let reason = match difference {
                 Difference::Key(key, value) => match written(&key, &value) {
@@ -84,8 +86,19 @@ impl Original {
         Ok(pins.into_iter().map(|(key, _)| key).collect())
     }
 
+    /// The whole name of a file such as `a.exr.png`. A newer version would take `a.exr` for OpenEXR.
+    fn file_pin(&self) -> Option<(String, String)> {
+        let file = self.scene.file.as_ref()?;
+        let inner = file.with_extension("").extension()?.to_str()?.to_lowercase();
+        let pin = ("output.file".into(), string(file.to_str()?));
+        NEWER_EXTENSIONS.contains(&&*inner).then_some(pin)
+    }
+
     fn difference(&self, text: &SceneText, bases: &Settings) -> Result<Option<Difference>> {
         let edited = text.load_with(bases, &mut Vec::new())?;
+        if edited.file != self.scene.file {
+            return Ok(Some(Difference::Unexplained));
+        }
         for image in &self.images {
             // A frame that could not be drawn before has no pixels to keep.
             let Ok(old) = still(&self.scene, *image) else { continue };

@@ -1,5 +1,6 @@
 //! Lets `output.file` end in a video's extension.
 
+use crate::keys::output::NEWER_EXTENSIONS;
 use crate::keys::parse::{self, Node, Table, Value};
 
 const EXTENSIONS: [&str; 3] = ["gif", "mp4", "webm"];
@@ -12,10 +13,11 @@ pub fn take_extension(tree: &mut Table) {
     let Some((stem, extension)) = file.rsplit_once('.') else { return };
     let extension = extension.to_lowercase();
     let is_video = |name: &str| EXTENSIONS.contains(&&*parse::plain_name(name, ""));
-    // In version 1, "a.mp4" alone names a folder of frames.
-    let may_choose = extension == "gif" || text("version").is_some_and(|version| version != "1");
+    // In version 1, "a.mp4" names a folder of frames, unless the format is a video's.
+    let may_choose = !NEWER_EXTENSIONS.contains(&&*extension)
+        || text("version").is_some_and(|version| version != "1");
     let format = text("animation.format");
-    if !is_video(&extension) || !format.as_deref().map_or(may_choose, is_video) {
+    if !is_video(&extension) || !(may_choose || format.as_deref().is_some_and(is_video)) {
         return;
     }
     let Some(span) = tree.entry("output.file").map(|entry| entry.node.span.clone()) else { return };

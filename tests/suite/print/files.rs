@@ -1,6 +1,6 @@
 //! What every kind of output can do, tried on SVG and EXR.
 
-use crate::common::{Folder, back_ends, scene};
+use crate::common::{Folder, back_ends, refusal, scene};
 
 /// A scene for each, with a change that alters its picture.
 const KINDS: [(&str, &str, &str); 2] = [
@@ -16,7 +16,7 @@ fn folder(extension: &str, text: &str) -> Folder {
     let folder = Folder::new();
     folder.write(
         "a.toml",
-        format!("{text}\n[output]\nwidth = 96\nheight = 80\nfile = 'a.{extension}'"),
+        format!("{text}\n[output]\nwidth = 96\nheight = 80\nformat = '{extension}'"),
     );
     folder
 }
@@ -129,8 +129,88 @@ fn the_format_follows_the_name_unless_it_is_given() {
     ] {
         let folder = Folder::new();
         folder
-            .write("a.toml", format!("fractal.type = 'cantor'\noutput = {{ width = 16, {keys} }}"))
+            .write(
+                "a.toml",
+                format!("version = 2\nfractal.type = 'cantor'\noutput = {{ width = 16, {keys} }}"),
+            )
             .ok("render a.toml");
         assert_eq!(folder.list("renders"), [name]);
     }
+}
+
+/// Each name is the one that release 0.1 wrote.
+#[test]
+fn version_1_keeps_the_names_of_its_files_and_so_does_upgrading_it() {
+    for (file, animation, written, advice) in [
+        ("x.exr", "", "x.exr.png", Some("format = \"exr\"")),
+        ("x.EXR", "{ frames = 2 }", "x.EXR/0001.png", Some("format = \"exr\"")),
+        ("x.exr", "{ frames = 2, format = 'apng' }", "x.exr.png", Some("format = \"exr\"")),
+        ("x.mp4", "", "x.mp4.png", Some("format = \"mp4\"")),
+        ("x.mp4", "{ frames = 2 }", "x.mp4/0001.png", Some("format = \"mp4\"")),
+        ("a/x.webm", "{ frames = 2 }", "a/x.webm/0001.png", Some("format = \"webm\"")),
+        ("x.webm", "{ frames = 2, format = 'apng' }", "x.webm.png", Some("format = \"webm\"")),
+        ("x.pdf", "", "x.pdf.png", Some("the formats are")),
+        ("x.exr.png", "", "x.exr.png", None),
+        ("x.v2", "", "x.v2.png", None),
+    ] {
+        let folder = Folder::new();
+        let mut text =
+            format!("fractal.type = 'cantor'\noutput = {{ width = 16, file = '{file}' }}\n");
+        if !animation.is_empty() {
+            text += &format!("animation = {animation}\n");
+        }
+        let warnings = folder.write("a.toml", &text).ok("render a.toml").stderr;
+        assert!(advice.map_or(warnings.is_empty(), |it| warnings.contains(it)), "{text}{warnings}");
+        folder.ok("upgrade a.toml");
+        folder.ok("render a.toml -o upgraded");
+        let [old, new] =
+            ["renders", "upgraded"].map(|it| folder.pixels(&format!("{it}/{written}")));
+        assert!(old == new, "{text}");
+    }
+    let folder = Folder::new();
+    folder.write("a.toml", "fractal.type = 'cantor'\noutput.width = 16");
+    folder.ok("render a.toml --set output.file=x.exr");
+    folder.ok("render a.toml --set output.file=y.exr --set output.format=exr");
+    folder.ok("render a.toml --set output.file=z.svg");
+    assert_eq!(folder.list("renders"), ["x.exr.png", "y.exr", "z.svg"]);
+}
+
+#[test]
+fn an_animations_format_wins_over_the_name_too() {
+    for (format, name) in [("frames", "x"), ("apng", "x.png"), ("gif", "x.gif")] {
+        let folder = Folder::new();
+        folder.write("a.toml", "version = 2\nfractal.type = 'cantor'\nanimation.frames = 2\noutput = { width = 16, file = 'x.mp4' }");
+        assert_eq!(folder.ok(&format!("render a.toml --set animation.format={format}")).stderr, "");
+        assert_eq!(folder.list("renders"), [name]);
+    }
+}
+
+#[test]
+fn a_format_or_a_file_in_the_wrong_place_is_told_where_it_belongs() {
+    for (keys, words) in [
+        ("output.format = 'mp4'", "under [animation]"),
+        ("output.file = 'a.gif'", "[animation]"),
+        ("animation = { frames = 2, format = 'svg' }", "under [output]"),
+    ] {
+        let error = refusal(&format!("fractal.type = 'cantor'\n{keys}"));
+        assert!(error.hint().unwrap().contains(words), "{error}");
+    }
+    for (name, command) in [("a.svg", "extract"), ("a.mp4", "extract"), ("a.flame", "import")] {
+        let folder = Folder::new();
+        assert!(folder.write(name, "<a/>").run(&format!("check {name}")).stderr.contains(command));
+        folder.write(name, "fractal.type = 'cantor'").ok(&format!("check {name}"));
+    }
+}
+
+#[test]
+fn a_png_that_the_library_wrote_under_another_extension_is_still_its_own() {
+    let (folder, scene) = (Folder::new(), scene("fractal.type = 'cantor'\noutput.width = 16"));
+    for name in ["a.exr", "a.gif", "a.svg"] {
+        for _ in 0..2 {
+            let warnings = fracscene::Renderer::new().to_file(&scene, folder.path(name)).unwrap();
+            assert!(warnings.is_empty(), "{warnings:?}");
+        }
+        assert!(folder.ok(&format!("extract {name}")).stdout.contains("cantor"));
+    }
+    assert_eq!(folder.list("").len(), 3);
 }
