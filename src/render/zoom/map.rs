@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
-use std::ops::Range;
 use std::sync::{Arc, Mutex, Weak};
 
 use super::lattice::{self, Level};
+use super::packing::{Packed, Packing};
 use crate::diagnostic::Result;
 use crate::keys::viewport::Viewport;
 use crate::math::Extended;
@@ -35,6 +35,7 @@ impl Sighting {
 pub struct Map {
     pub levels: Vec<Level>,
     pub channels: Vec<Channel>,
+    pub packing: Packing,
     density: f64,
     /// Any frame's view. Only its centre and what watches its orbits are used.
     view: View,
@@ -63,14 +64,7 @@ pub struct Ring {
     pub level: usize,
     pub number: i64,
     octave: Arc<Octave>,
-    /// One for each channel.
-    columns: Once<Vec<Column>>,
-}
-
-/// One channel round a ring.
-pub enum Column {
-    Single(Vec<f32>),
-    Double(Vec<f64>),
+    samples: Once<Packed>,
 }
 
 impl Map {
@@ -80,7 +74,18 @@ impl Map {
             (0..level.columns).map(|column| lattice::direction(column, level.columns)).collect()
         };
         let directions = levels.iter().map(directions).collect();
-        Self { levels, channels, density, view, sightings, directions, window: Mutex::default() }
+        let fractals = sightings.iter().map(|frame| &frame.fractal).chain([&view.fractal]);
+        let packing = Packing::new(&channels, fractals.map(|it| it.limit()).max().unwrap_or(0));
+        Self {
+            levels,
+            channels,
+            packing,
+            density,
+            view,
+            sightings,
+            directions,
+            window: Mutex::default(),
+        }
     }
 
     pub fn serves(&self, channels: &[Channel], density: f64) -> bool {
@@ -106,7 +111,7 @@ impl Map {
                     let octave = octaves.get(&place).and_then(Weak::upgrade);
                     let octave = octave.unwrap_or_else(|| Arc::new(self.octave(place)));
                     octaves.insert(place, Arc::downgrade(&octave));
-                    Arc::new(Ring { level, number, octave, columns: Once::default() })
+                    Arc::new(Ring { level, number, octave, samples: Once::default() })
                 };
                 all.push(rings.entry((level, number)).or_insert_with(new).clone());
             }
@@ -138,8 +143,8 @@ impl Map {
     }
 
     /// A ring's samples. The first thread that asks for them iterates them.
-    pub fn samples<'a>(&self, ring: &'a Ring, context: &Context) -> Result<&'a Vec<Column>> {
-        ring.columns.get_or_try(|| {
+    pub fn samples<'a>(&self, ring: &'a Ring, context: &Context) -> Result<&'a Packed> {
+        ring.samples.get_or_try(|| {
             let (Octave { sampler, unit, .. }, rings) =
                 (&*ring.octave, self.levels[ring.level].rings_per_doubling);
             let radius = unit * libm::exp2(ring.number.rem_euclid(rings) as f64 / rings as f64);
@@ -156,11 +161,7 @@ impl Map {
                 let [across, down]: [Vec<f64>; 2] = [along(0), along(1)];
                 sampler.sample([&across, &down], &mut samples, context)?;
             }
-            Ok(self
-                .channels
-                .iter()
-                .map(|channel| Column::new(*channel, samples.column(*channel)))
-                .collect())
+            Ok(self.packing.pack(&samples))
         })
     }
 }
@@ -169,49 +170,5 @@ impl Ring {
     /// The height in the plane that its distances are measured in.
     pub fn unit_of_distance(&self) -> Extended {
         Extended::new(4.0, self.octave.number)
-    }
-}
-
-impl Column {
-    /// Halves the memory of a channel if that cannot show in a colour.
-    fn new(channel: Channel, values: &[f64]) -> Self {
-        let is_single = match channel {
-            Channel::Count => {
-                values.iter().all(|count| *count <= f64::from(1 << f32::MANTISSA_DIGITS))
-            }
-            _ => matches!(channel, Channel::Distance | Channel::AwayX | Channel::AwayY),
-        };
-        match is_single {
-            true => Self::Single(values.iter().map(|value| *value as f32).collect()),
-            false => Self::Double(values.to_vec()),
-        }
-    }
-
-    /// Brings some values into the CPU's cache, by reading one in every line of 64 bytes.
-    #[inline(always)]
-    pub fn prefetch(&self, columns: &Range<usize>) {
-        let bytes: &[u8] = match self {
-            Self::Single(values) => bytemuck::cast_slice(&values[columns.clone()]),
-            Self::Double(values) => bytemuck::cast_slice(&values[columns.clone()]),
-        };
-        let (mut at, mut read) = (0, bytes[bytes.len() - 1]);
-        while at < bytes.len() {
-            (at, read) = (at + 64, read ^ bytes[at]);
-        }
-        std::hint::black_box(read);
-    }
-
-    /// Copies some values to the start of `to`, each through `change`.
-    #[inline(always)]
-    pub fn copy(&self, columns: Range<usize>, to: &mut [f64], change: impl Fn(f64) -> f64) {
-        match self {
-            Self::Single(from) => to
-                .iter_mut()
-                .zip(&from[columns])
-                .for_each(|(to, from)| *to = change((*from).into())),
-            Self::Double(from) => {
-                to.iter_mut().zip(&from[columns]).for_each(|(to, from)| *to = change(*from))
-            }
-        }
     }
 }

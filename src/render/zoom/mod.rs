@@ -8,17 +8,22 @@
 //! |---|---|
 //! | `lattice` | Where the samples lie. |
 //! | `map` | Samples the rings that are in view, and forgets the others. |
+//! | `packing` | How a ring's samples are held in memory. |
+//! | `interior` | Finds the samples that lie too deep inside the set to matter. |
 //! | `splat` | Spreads coloured samples over the pixels round them. |
 //! | `source` | Draws one frame's strips. |
 
+mod interior;
 mod lattice;
 mod map;
+mod packing;
 mod source;
 mod splat;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub use self::lattice::samples_per_doubling;
 use self::map::{Map, Sighting};
 use self::source::ZoomSource;
 use crate::compose::Composer;

@@ -7,20 +7,23 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use wide::f32x4;
 
-use super::lattice::REACH;
-use super::map::{Column, Map, Ring};
-use super::splat::{Footprints, MARGIN, Placement};
+use super::interior::Cells;
+use super::lattice::{Crossing, Directions, RUN};
+use super::map::{Map, Ring};
+use super::packing::{Unpacking, Words};
+use super::splat::{self, Footprints, MARGIN, Placement, Target};
 use crate::color::Rgba;
 use crate::diagnostic::Result;
+use crate::keys::coloring::Interior;
 use crate::keys::viewport::Viewport;
-use crate::sample::{Channel, Context, RawSamples};
+use crate::sample::{Context, RawSamples};
 use crate::shade::Source;
 use crate::shade::escape::{Escape, EscapeSource, Measure, Shader};
 use crate::simd::{Lanes, Simd, Task};
 use crate::sync::{Once, Pool};
 
-/// The samples that are shaded together, which stay in a core's own cache.
-const BATCH: usize = 1024;
+/// The runs that are shaded together, which stay in a core's own cache.
+const BATCH: usize = 128;
 /// A sample's square is this many times the distance between samples. The overlap hides their pattern.
 const SPREAD: f64 = 1.5;
 
@@ -34,8 +37,8 @@ pub struct ZoomSource {
     shaders: Vec<Shader>,
     /// If every sample is opaque, a pixel's alpha adds up its weights too.
     is_opaque: bool,
-    /// The view's rotation, in turns.
-    turn: f64,
+    /// Whether every layer gives the inside of the set one colour.
+    has_plain_inside: bool,
     workspaces: Pool<Workspace>,
     /// It gives the counts, which must be those at the very centres of the pixels.
     direct: Once<EscapeSource>,
@@ -44,27 +47,26 @@ pub struct ZoomSource {
 /// A ring as this frame sees it.
 struct Placed {
     ring: Arc<Ring>,
-    /// In pixels.
-    radius: f64,
-    weight: f32,
-    sharpness: f32,
+    crossing: Crossing,
+    placement: Placement,
     /// What turns its distances into heights of this frame.
     distance_scale: f64,
 }
 
-/// Neighbouring samples of one ring, which wait to join a batch.
+/// A run that reaches the strip.
+#[derive(Clone, Copy)]
 struct Run<'a> {
     placed: &'a Placed,
-    placement: Placement,
-    samples: &'a [Column],
-    columns: Range<usize>,
+    words: &'a [Words],
+    directions: &'a Directions,
 }
 
 /// One thread's working space.
 struct Workspace {
     samples: RawSamples,
-    footprints: Footprints,
+    footprints: Vec<Footprints>,
     colors: Vec<Rgba>,
+    cells: Cells,
     /// A strip with its margins for each layer, and one for the weights if they need their own.
     sums: Vec<f32x4>,
 }
@@ -72,14 +74,19 @@ struct Workspace {
 impl ZoomSource {
     pub fn new(map: Arc<Map>, layers: &[&Escape]) -> Result<Self> {
         let viewport = &layers[0].view.viewport;
-        let pixel = viewport.spacing[1].log2();
+        let (pixel, [cos, sin]) = (viewport.spacing[1].log2(), viewport.turn);
+        let (turn, down) = (libm::atan2(sin, cos) / TAU, if viewport.flip { 1.0 } else { -1.0 });
         let place = |ring: Arc<Ring>| {
             let level = &map.levels[ring.level];
             let radius = level.radius(ring.number, pixel);
+            let matrix = [[cos, sin], [-sin * down, cos * down]];
             Placed {
-                radius,
-                weight: level.weight(radius) as f32,
-                sharpness: (1.0 / (level.spacing(radius) * SPREAD).min(1.0)) as f32,
+                crossing: level.crossing(radius, f64::from(viewport.size[0]) / 2.0, turn),
+                placement: Placement {
+                    matrix: matrix.map(|row| row.map(|part| (part * radius) as f32)),
+                    sharpness: (1.0 / (level.spacing(radius) * SPREAD).min(1.0)) as f32,
+                    weight: level.weight(radius) as f32,
+                },
                 distance_scale: (ring.unit_of_distance() / viewport.height()).to_f64(),
                 ring,
             }
@@ -90,6 +97,9 @@ impl ZoomSource {
             }
             _ => Shader::new(layer, Vec::new()),
         };
+        let is_plain = |layer: &&Escape| {
+            layer.coloring.interior == Interior::Solid && layer.coloring.formula.is_none()
+        };
         Ok(Self {
             rings: map.rings(pixel).into_iter().map(place).collect(),
             map,
@@ -97,7 +107,7 @@ impl ZoomSource {
             escape: layers[0].clone(),
             shaders: layers.iter().map(shader).collect::<Result<_>>()?,
             is_opaque: layers[0].coloring.is_opaque(),
-            turn: libm::atan2(viewport.turn[1], viewport.turn[0]) / TAU,
+            has_plain_inside: layers.iter().all(is_plain),
             workspaces: Pool::default(),
             direct: Once::default(),
         })
@@ -111,150 +121,133 @@ impl ZoomSource {
         Ok(())
     }
 
-    fn stride(&self) -> usize {
-        self.viewport().size[0] as usize + 2 * MARGIN
-    }
-
-    /// Adds every sample that reaches these rows to the sums of its pixels.
-    #[inline(always)]
-    fn gather(&self, rows: &Range<u32>, space: &mut Workspace, context: &Context) -> Result<()> {
-        let Viewport { size, turn: [cos, sin], flip, .. } = *self.viewport();
-        let [middle_x, middle_y] = size.map(|side| f64::from(side) / 2.0);
+    /// The runs that can change a pixel of these rows.
+    fn runs(
+        &self,
+        rows: &Range<u32>,
+        target: &Target,
+        cells: &mut Cells,
+        context: &Context,
+    ) -> Result<Vec<Run<'_>>> {
+        let Viewport { size, flip, .. } = *self.viewport();
         let [top, bottom] =
-            [f64::from(rows.start) - REACH - middle_y, f64::from(rows.end) + REACH - middle_y];
-        let (ys, down) = if flip { ([top, bottom], 1.0) } else { ([-bottom, -top], -1.0) };
-        let center = [middle_x, middle_y - f64::from(rows.start)]
-            .map(|at| (at + MARGIN as f64 - 0.5) as f32);
-        let (nearest, mut runs, mut room) = (ys[0].max(-ys[1]), Vec::new(), BATCH);
-        for placed in self.rings.iter().filter(|placed| placed.radius > nearest) {
-            let (level, radius) = (&self.map.levels[placed.ring.level], placed.radius);
+            [rows.start, rows.end].map(|row| f64::from(row) - f64::from(size[1]) / 2.0);
+        let ys = if flip { [top, bottom] } else { [-bottom, -top] };
+        let (mut runs, mut inside, length) = (Vec::new(), Vec::new(), self.map.packing.length);
+        cells.reset(target);
+        for placed in self.rings.iter().filter(|placed| placed.crossing.meets(ys)) {
+            let directions = &self.map.levels[placed.ring.level].directions;
             let samples = self.map.samples(&placed.ring, context)?;
-            let matrix = [[cos, sin], [-sin * down, cos * down]]
-                .map(|row| row.map(|part| (part * radius) as f32));
-            let placement =
-                Placement { matrix, center, sharpness: placed.sharpness, weight: placed.weight };
-            // With few digits, the sums in which arcs meet are exact.
-            let turn = (self.turn * level.columns as f64 * 1024.0).round() / 1024.0;
-            for mut arc in level.arcs(radius, middle_x + REACH, ys, turn) {
-                while !arc.is_empty() {
-                    let first = arc.start.rem_euclid(level.columns as i64) as usize;
-                    let length =
-                        (level.columns - first).min(room).min((arc.end - arc.start) as usize);
-                    runs.push(Run { placed, placement, samples, columns: first..first + length });
-                    (arc.start, room) = (arc.start + length as i64, room - length);
-                    if room == 0 {
-                        self.draw_batch(&runs, space, context.shared.simd);
-                        runs.clear();
-                        room = BATCH;
+            for arc in placed.crossing.arcs(ys).into_iter().filter(|arc| !arc.is_empty()) {
+                let mut number = arc.start.rem_euclid(directions.len() as i64) as usize;
+                for _ in arc {
+                    let words = &samples.words[number * length..][..length];
+                    let run = Run { placed, words, directions: &directions[number] };
+                    let [cos, sin] = [0, 1].map(|part| run.directions[part][RUN / 2]);
+                    let cell = cells.at(placed.placement.place(cos, sin, target));
+                    if self.has_plain_inside && samples.is_inside[number] {
+                        inside.push((run, cell));
+                    } else {
+                        cells.mark(cell);
+                        runs.push(run);
                     }
+                    number = if number + 1 == directions.len() { 0 } else { number + 1 };
                 }
             }
         }
-        self.draw_batch(&runs, space, context.shared.simd);
-        Ok(())
-    }
-
-    /// Adds a run to the batch as this frame would have sampled it, and gives its first row.
-    #[inline(always)]
-    fn copy(&self, run: &Run, batch: &mut RawSamples) -> usize {
-        let (columns, distance_scale) = (&run.columns, run.placed.distance_scale);
-        let (first, limit) = (batch.grow(columns.len()), self.escape.view.fractal.limit() as f64);
-        for (channel, column) in self.map.channels.iter().zip(run.samples) {
-            let Some(to) = batch.padded_mut(*channel, first) else { continue };
-            match channel {
-                // The map has the iterations of the deepest frame that sees it. This one may have fewer.
-                Channel::Count => column
-                    .copy(columns.clone(), to, |count| if count > limit { -1.0 } else { count }),
-                Channel::Distance => {
-                    column.copy(columns.clone(), to, |distance| distance * distance_scale)
-                }
-                _ => column.copy(columns.clone(), to, |value| value),
-            }
-        }
-        first
-    }
-
-    /// Shades a batch of samples for each layer, and adds them to the sums.
-    #[inline(always)]
-    fn draw_batch(&self, runs: &[Run], space: &mut Workspace, simd: Simd) {
-        let Workspace { samples, footprints, colors, sums } = space;
-        // The runs are short and far apart. Asking for all their memory first lets the waits overlap.
-        for run in runs {
-            run.samples.iter().for_each(|channel| channel.prefetch(&run.columns));
-        }
-        samples.clear();
-        for run in runs {
-            let [cosines, sines] = &self.map.levels[run.placed.ring.level].directions;
-            let directions = [&cosines[run.columns.clone()], &sines[run.columns.clone()]];
-            footprints.place(
-                self.copy(run, samples),
-                directions,
-                run.placement,
-                self.stride() as u32,
-            );
-        }
-        let (colors, length) = (&mut colors[..samples.len()], sums.len() / self.planes());
-        for (plane, sums) in sums.chunks_mut(length).enumerate() {
-            match self.shaders.get(plane) {
-                Some(shader) => shader.shade(samples, colors, simd),
-                None => colors.fill(Rgba([1.0; 4])),
-            }
-            footprints.splat(colors, sums, self.stride());
-        }
+        let shown = inside.into_iter().filter(|(_, cell)| cells.is_near_escapes(*cell));
+        runs.extend(shown.map(|(run, _)| run));
+        Ok(runs)
     }
 
     fn planes(&self) -> usize {
         self.shaders.len() + usize::from(!self.is_opaque)
     }
-}
 
-/// One strip. It is plain code, which the compiler vectorises with the back end's instructions.
-struct Draw<'a> {
-    source: &'a ZoomSource,
-    rows: Range<u32>,
-    pixels: &'a mut [Rgba],
-    space: &'a mut Workspace,
-    context: &'a Context<'a>,
-}
-
-impl Task for Draw<'_> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run<L: Lanes, const K: usize>(self) -> Result<()> {
-        let Self { source, rows, pixels, space, context } = self;
-        let (width, stride) = (source.viewport().size[0] as usize, source.stride());
-        let length = stride * (rows.len() + 2 * MARGIN);
-        space.sums.clear();
-        space.sums.resize(length * source.planes(), f32x4::ZERO);
-        source.gather(&rows, space, context)?;
-        let weights =
-            &space.sums[if source.is_opaque { 0 } else { source.shaders.len() * length }..];
-        for (pixels, sums) in pixels.chunks_mut(rows.len() * width).zip(space.sums.chunks(length)) {
+    /// Turns the sums into each layer's pixels.
+    fn divide(&self, sums: &[f32x4], [stride, rows]: [usize; 2], pixels: &mut [Rgba]) {
+        let (length, width) = (stride * rows, stride - 2 * MARGIN);
+        let weights = &sums[if self.is_opaque { 0 } else { self.shaders.len() * length }..];
+        let layers = pixels.chunks_mut((rows - 2 * MARGIN) * width).zip(sums.chunks(length));
+        for ((pixels, sums), shader) in layers.zip(&self.shaders) {
             for (row, pixels) in pixels.chunks_mut(width).enumerate() {
                 let first = (row + MARGIN) * stride + MARGIN;
-                for ((pixel, sum), weight) in
-                    pixels.iter_mut().zip(&sums[first..]).zip(&weights[first..])
-                {
-                    *pixel = Rgba((*sum / f32x4::splat(weight.to_array()[3])).to_array());
+                let sums = sums[first..].iter().zip(&weights[first..]);
+                for (pixel, (sum, weight)) in pixels.iter_mut().zip(sums) {
+                    // Only a pixel deep inside the set is left without samples.
+                    *pixel = match weight.to_array()[3] {
+                        0.0 => shader.coloring.inside,
+                        weight => Rgba((*sum / f32x4::splat(weight)).to_array()),
+                    };
                 }
             }
         }
-        Ok(())
+    }
+}
+
+/// Shades runs for each layer, and adds them to the sums. It is plain code, which the compiler
+/// vectorises with the back end's instructions.
+struct Gather<'a> {
+    source: &'a ZoomSource,
+    runs: &'a [Run<'a>],
+    target: Target,
+    space: &'a mut Workspace,
+    simd: Simd,
+}
+
+impl Task for Gather<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) {
+        let Self { source, runs, target, space, simd } = self;
+        let Workspace { samples, footprints, colors, sums, .. } = space;
+        let (limit, mut stored) = (source.escape.view.fractal.limit() as f64, Vec::new());
+        for batch in runs.chunks(BATCH) {
+            stored.clear();
+            stored.extend(batch.iter().map(|run| Unpacking {
+                words: run.words,
+                distance_scale: run.placed.distance_scale,
+            }));
+            source.map.packing.unpack(&stored, limit, samples);
+            for (footprints, run) in footprints.iter_mut().zip(batch) {
+                *footprints = Footprints::new(run.directions, &run.placed.placement, &target);
+            }
+            let colors = &mut colors[..samples.len()];
+            for (plane, sums) in sums.chunks_mut(target.size[0] * target.size[1]).enumerate() {
+                match source.shaders.get(plane) {
+                    Some(shader) => shader.shade(samples, colors, simd),
+                    None => colors.fill(Rgba([1.0; 4])),
+                }
+                splat::splat(footprints, colors, sums, target.size[0]);
+            }
+        }
     }
 }
 
 impl Source for ZoomSource {
     fn draw(&self, rows: Range<u32>, pixels: &mut [Rgba], context: &Context) -> Result<()> {
         self.sample_new_rings(context)?;
+        let ([width, height], simd) = (self.viewport().size, context.shared.simd);
+        let center = [f64::from(width) / 2.0, f64::from(height) / 2.0 - f64::from(rows.start)];
+        let target = Target {
+            size: [width as usize, rows.len()].map(|pixels| pixels + 2 * MARGIN),
+            center: center.map(|at| (at + MARGIN as f64 - 0.5) as f32),
+        };
         let new = || Workspace {
             samples: RawSamples::new(&self.map.channels),
-            footprints: Footprints::new(BATCH),
-            colors: vec![Rgba::TRANSPARENT; BATCH],
+            footprints: vec![Footprints::default(); BATCH],
+            colors: vec![Rgba::TRANSPARENT; BATCH * RUN],
+            cells: Cells::default(),
             sums: Vec::new(),
         };
         self.workspaces.lend(new, |space| {
-            context.shared.simd.run(Draw { source: self, rows, pixels, space, context })
+            let runs = self.runs(&rows, &target, &mut space.cells, context)?;
+            space.sums.clear();
+            space.sums.resize(target.size[0] * target.size[1] * self.planes(), f32x4::ZERO);
+            simd.run(Gather { source: self, runs: &runs, target, space, simd });
+            self.divide(&space.sums, target.size, pixels);
+            Ok(())
         })
     }
 

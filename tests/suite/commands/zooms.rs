@@ -55,6 +55,89 @@ fn a_frame_is_closer_to_a_supersampled_one_than_a_plain_frame_is() {
     }
 }
 
+/// How far each channel of some frames is from heavy supersampling, in 8-bit levels, for the
+/// exponential method and then for each of these values of `supersample`.
+fn misses<const N: usize>(view: &str, sides: [u32; N]) -> (Vec<f64>, [Vec<f64>; N]) {
+    let folder = Folder::new();
+    // It has 30 frames a doubling.
+    let scene =
+        zoom(&format!("version = 2\nfractal.type = 'mandelbrot'\n{view}"), "viewport.zoom = 240.6");
+    folder
+        .write("a.toml", scene.replace("output.width = 96", "output = { width = 96, depth = 16 }"));
+    let levels = |name: &str, flags: &str| -> Vec<f64> {
+        folder.ok(&format!("render a.toml --frames 2..5 -o {name} {flags}"));
+        let bytes = (2..=5).flat_map(|frame| folder.pixels(&format!("{name}/a/000{frame}.png")));
+        let bytes: Vec<_> = bytes.collect();
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|pair| f64::from(u16::from_be_bytes(*pair)) / 257.0)
+            .collect()
+    };
+    let direct = |side: u32| {
+        levels(
+            &side.to_string(),
+            &format!("--set animation.method=direct --set output.supersample={side}"),
+        )
+    };
+    let exact = direct(7);
+    let miss = |found: Vec<f64>| found.iter().zip(&exact).map(|(a, b)| a - b).collect();
+    (miss(levels("map", "")), sides.map(|side| miss(direct(side))))
+}
+
+fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), it| (sum + it * it, count + 1.0));
+    f64::sqrt(sum / count)
+}
+
+/// Shimmer is the change of a pixel's error from one frame to the next. A seam or a soft centre
+/// would be a ring of pixels with a larger error.
+#[test]
+fn frames_shimmer_no_more_than_supersampled_ones_and_have_no_bad_ring() {
+    const FRAME: usize = 96 * 54 * 3;
+    let (map, [plain, finer]) =
+        misses("viewport = { center = [-0.761574, -0.0847596], zoom = 200 }", [1, 2]);
+    let shimmer =
+        |misses: &[f64]| root_mean_square(misses.iter().zip(&misses[FRAME..]).map(|(a, b)| a - b));
+    let shimmers = [&map, &plain, &finer].map(|misses| shimmer(misses));
+    assert!(shimmers[0] < 0.5 * shimmers[1] && shimmers[0] < 1.1 * shimmers[2], "{shimmers:?}");
+    for ring in 0..14 {
+        let is_in_ring = |(at, _): &(usize, &f64)| {
+            let [x, y] = [(at / 3 % 96) as f64 - 47.5, (at % FRAME / 3 / 96) as f64 - 26.5];
+            (x * x + y * y).sqrt() as usize / 4 == ring
+        };
+        let [map, plain] = [&map, &plain].map(|misses| {
+            root_mean_square(misses.iter().enumerate().filter(is_in_ring).map(|it| *it.1))
+        });
+        assert!(map < 0.8 * plain, "ring {ring}: {map} {plain}");
+    }
+}
+
+/// A pixel's centre alone is exact in a straight gradient, so no mean can beat it there. Rounding
+/// to 8 bits has an error of 0.29 levels.
+#[test]
+fn the_error_in_a_smooth_gradient_is_well_below_that_of_rounding() {
+    let (map, []) = misses("viewport = { center = [0.6, 0.9], zoom = 200 }", []);
+    let error = root_mean_square(map.into_iter());
+    assert!(error < 0.15, "{error}");
+}
+
+/// Samples deep inside the set are left out, unless a colouring formula might give them a colour.
+#[test]
+fn leaving_out_the_inside_of_the_set_changes_no_pixel() {
+    let hidden = "layers = [{ opacity = 1e-9, coloring = { mode = 'formula', value = 'count' } }]";
+    let [quick, whole] = ["", hidden].map(|layers| {
+        let folder = Folder::new();
+        let base = format!("{layers}\nfractal.type = 'mandelbrot'\npalette.inside = 'teal'\nviewport.center = [-0.5, 0.3]");
+        folder.write("a.toml", zoom(&base, "viewport = { zoom = 5, rotation = 30 }"));
+        folder.ok("render a.toml --frames 6 --size 240x135");
+        folder.pixels("renders/a/0006.png")
+    });
+    assert!(quick.chunks(3).filter(|pixel| *pixel == [0, 128, 128]).count() > 10_000);
+    assert!(quick.iter().zip(&whole).all(|(a, b)| a.abs_diff(*b) <= 1));
+}
+
 #[test]
 fn a_frame_has_the_same_bytes_however_it_is_reached() {
     let folder = Folder::new();
