@@ -228,6 +228,7 @@ impl JobMaker<'_> {
         let scene = self.plan.load(entry)?;
         let frames = self.measure(&tally, |context| Frames::new(&scene, context))?;
         let whole = Target { original: Plan::original(entry), ..whole };
+        let end = wanted.end;
         let job = move |frame| {
             if tally.has_failed() || self.cancel.load(Ordering::Relaxed) {
                 return None;
@@ -240,11 +241,14 @@ impl JobMaker<'_> {
             let job = frames.unfitted(frame).and_then(|still| {
                 let fingerprint = store::fingerprint(&still);
                 self.promise_frame(&name, frame, &fingerprint);
-                match self.is_needed(&target, &fingerprint) {
-                    true => self
-                        .job(self.measure(&tally, |context| frames.alone(frame, context))?, target),
-                    false => Ok(None),
+                if !self.is_needed(&target, &fingerprint) {
+                    return Ok(None);
                 }
+                let alone = self.measure(&tally, |context| {
+                    tally.forecast(&frames, frame..end, context);
+                    frames.alone(frame, context)
+                });
+                self.job(alone?, target)
             });
             job.map_err(|error| tally.fail(error)).ok().flatten()
         };
@@ -315,7 +319,14 @@ impl JobMaker<'_> {
         tally.edit(|report| report.resumed += kept);
         let is_animated = scene.animation.is_some();
         if is_animated {
-            tally.expect_frames(((kept + needed) / per_frame) as u32, (kept / per_frame) as u32);
+            let [total, done] = [kept + needed, kept].map(|strips| (strips / per_frame) as u32);
+            tally.expect_frames(total, done);
+            // A shard's frames are spread over the whole animation.
+            let first = u64::from(done) * u64::from(frames.count()) / u64::from(total.max(1));
+            self.measure(&tally, |context| {
+                tally.forecast(&frames, first as u32..frames.count(), context);
+                Ok(())
+            })?;
         }
         let listener = tally.clone();
         let progress = Box::new(move |progress: Progress| {

@@ -1,12 +1,14 @@
 //! What a batch tells its caller.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::pace::{FramesDone, Pace};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::sample::Progress;
+use crate::render::{Forecast, Frames};
+use crate::sample::{Context, Progress};
 use crate::sync::lock;
 
 /// Hears from any thread. A scene is known by its place in the batch.
@@ -16,6 +18,11 @@ pub trait Observer: Sync {
 
     /// Called when an animation begins, and whenever one of its frames is done.
     fn frames(&self, _scene: usize, _path: &Path, _frames: FramesDone) {}
+
+    /// Whether it shows an animation's time left. Only then are later frames tried out beforehand.
+    fn shows_time_left(&self) -> bool {
+        false
+    }
 
     /// Called once for each scene that was begun.
     fn finished(&self, scene: usize, report: Report);
@@ -104,6 +111,15 @@ impl<'a> Tally<'a> {
     pub fn expect_frames(&self, total: u32, kept: u32) {
         *lock(&self.pace) = Some(Pace::new(total, kept));
         self.count_frames(|_| {});
+    }
+
+    /// Finds how the work will change over the frames that are `left`, unless that is known already.
+    pub fn forecast(&self, frames: &Frames, left: Range<u32>, context: &Context) {
+        let is_wanted = lock(&self.pace).as_ref().is_some_and(|pace| !pace.has_forecast());
+        if is_wanted && self.observer.shows_time_left() {
+            let forecast = Forecast::new(frames, left, context);
+            self.count_frames(|pace| pace.set_forecast(forecast));
+        }
     }
 
     /// Notes that this run has drawn so many frames of one file.

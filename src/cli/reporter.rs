@@ -56,6 +56,10 @@ impl Observer for Reporter {
         }
     }
 
+    fn shows_time_left(&self) -> bool {
+        self.bars.is_some()
+    }
+
     fn frames(&self, scene: usize, path: &Path, frames: FramesDone) {
         if let Some(bars) = &self.bars {
             bars.count_frames(scene, path, frames);
