@@ -1,18 +1,94 @@
-//! The library's way to render one scene.
+//! The library's ways to get a scene and to render it.
 
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Text};
+use crate::import::{self, ImportOptions, Imported};
 use crate::render::{self, Frames, Job, Product, Sink, Strip, strip_count};
 use crate::sample::{Context, Progress, Shared};
-use crate::scene::Scene;
+use crate::scene::{Scene, Settings};
 use crate::simd::Simd;
 use crate::store::kind::{self, Request, Writer};
 use crate::store::{self, Destination, OutputFolder};
 use crate::sync::lock;
+
+impl Scene {
+    /// Loads a scene file with some of its keys replaced, as `--set KEY=VALUE` does.
+    ///
+    /// ```
+    /// # use fracscene::Scene;
+    /// let settings = ["output.width=400", "output.height=300", "palette.name=fire"];
+    /// let scene = Scene::load_with_settings("scenes/julia-filled.toml", &settings)?;
+    /// assert_eq!(scene.width(), 400);
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn load_with_settings(path: impl AsRef<Path>, settings: &[&str]) -> Result<Self> {
+        let mut all = Settings::default();
+        settings.iter().try_for_each(|setting| all.set(setting))?;
+        Self::load_with(path.as_ref(), &all, &mut Vec::new())
+    }
+
+    /// Converts another program's file, as `fracscene import` does. It gives each picture in the
+    /// file by name, as a scene or as the reason why it has none. What a scene had to leave out is
+    /// among its [warnings](Self::warnings).
+    ///
+    /// ```
+    /// # use fracscene::Scene;
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("curves.l");
+    /// std::fs::write(&path, "Koch {\n Angle 6\n Axiom F--F--F\n F=F+F--F+F\n}\n")?;
+    /// let (name, scene) = Scene::import(&path)?.remove(0);
+    /// assert_eq!(name, "Koch");
+    /// assert!(scene?.to_toml().contains("l-system"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn import(path: impl AsRef<Path>) -> Result<Vec<(String, Result<Self>)>> {
+        let mut scenes = Vec::new();
+        import::import_all(path.as_ref(), &ImportOptions::default(), &mut |name, imported| {
+            let scene = match imported {
+                Ok(Imported::Scene { toml, warnings }) => Self::from_text(
+                    &Text::new(name, toml),
+                    None,
+                    &Settings::default(),
+                    &mut Vec::new(),
+                )
+                .map(|scene| scene.with_warnings(warnings)),
+                // A list of names comes only from asking for a single entry.
+                Ok(Imported::Entries(_)) => return true,
+                Err(error) => Err(error),
+            };
+            scenes.push((name.into(), scene));
+            true
+        })?;
+        Ok(scenes)
+    }
+
+    /// The scene as TOML that needs no other file. For a sweep, it is the first combination.
+    ///
+    /// ```
+    /// # use fracscene::Scene;
+    /// let text = Scene::load("scenes/julia-filled.toml")?.to_toml();
+    /// assert_eq!(Scene::from_toml(&text)?.to_toml(), text);
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn to_toml(&self) -> String {
+        self.embedded()
+    }
+
+    /// How many frames it has. A still has one.
+    ///
+    /// ```
+    /// let text = "fractal.type = 'julia'\nanimation = { seconds = 2, fps = 25 }";
+    /// assert_eq!(fracscene::Scene::from_toml(text)?.frame_count(), 50);
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn frame_count(&self) -> u32 {
+        self.animation.as_ref().map_or(1, |animation| animation.frames)
+    }
+}
 
 /// Renders scenes to files or to memory. No setting here changes a pixel.
 ///
@@ -143,7 +219,7 @@ impl<'a> Renderer<'a> {
         let (header, cancel, progress) = (&header, self.cancel, Box::new(&self.progress));
         let request = Request { destination, header, scene: Some(scene), cancel, progress };
         let Writer { sink, product, strips } = kind.open(request)?;
-        let mut warnings = self.run(scene, strips, product, sink)?;
+        let mut warnings = self.run(Frames::new(scene, &self.context())?, strips, product, sink)?;
         warnings.append(&mut lock(&kept));
         Ok(warnings)
     }
@@ -160,15 +236,42 @@ impl<'a> Renderer<'a> {
     /// # Ok::<(), fracscene::Diagnostic>(())
     /// ```
     pub fn to_memory(&self, scene: &Scene) -> Result<Image> {
-        let canvas = &scene.picture.canvas;
+        self.frame_to_memory(scene, 0)
+    }
+
+    /// Renders one frame of an animation, counted from 0. It has the pixels that `fracscene render`
+    /// gives that frame, whichever method the animation uses.
+    ///
+    /// ```
+    /// # use fracscene::{Renderer, Scene};
+    /// let small = ["output.width=64", "output.height=36"];
+    /// let scene = Scene::load_with_settings("scenes/animations/julia-morph.toml", &small)?;
+    /// let middle = Renderer::new().frame_to_memory(&scene, scene.frame_count() / 2)?;
+    /// assert_ne!(middle.pixels, Renderer::new().to_memory(&scene)?.pixels);
+    /// assert!(Renderer::new().frame_to_memory(&scene, scene.frame_count()).is_err());
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn frame_to_memory(&self, scene: &Scene, frame: u32) -> Result<Image> {
+        let last = scene.frame_count() - 1;
+        if frame > last {
+            let error = Diagnostic::new(format!("there is no frame {frame}"));
+            return Err(scene.locate(error.with_hint(format!("the frames are 0 to {last}"))));
+        }
+        // A frame may be transparent where the first one is not.
+        let frames = Frames::new(scene, &self.context())?.alone(frame, &self.context())?;
+        let canvas = frames.scene().picture.canvas;
         let mut pixels = Vec::new();
         let reserved =
             pixels.try_reserve_exact(canvas.row_bytes().saturating_mul(canvas.height as usize));
         reserved.map_err(|_| {
             Diagnostic::new("the image does not fit in memory").with_hint("render it to a file")
         })?;
-        let warnings =
-            self.run(scene, 0..strip_count(canvas).into(), Product::Pixels, Box::new(&mut pixels))?;
+        let warnings = self.run(
+            frames,
+            0..strip_count(&canvas).into(),
+            Product::Pixels,
+            Box::new(&mut pixels),
+        )?;
         let channels = 3 + u32::from(canvas.has_alpha);
         Ok(Image {
             width: canvas.width,
@@ -180,7 +283,8 @@ impl<'a> Renderer<'a> {
         })
     }
 
-    /// An animation's frames, as still scenes. A still is its own only frame.
+    /// An animation's frames, as still scenes. A still is its own only frame. These scenes are
+    /// drawn directly, even if the animation's method is `exponential`.
     ///
     /// ```
     /// # use fracscene::{Renderer, Scene};
@@ -207,12 +311,11 @@ impl<'a> Renderer<'a> {
 
     fn run(
         &self,
-        scene: &Scene,
+        frames: Frames,
         strips: std::ops::Range<u64>,
         product: Product,
         sink: Box<dyn Sink + '_>,
     ) -> Result<Vec<Diagnostic>> {
-        let frames = Frames::new(scene, &self.context())?;
         let mut outcome = Err(Diagnostic::cancelled());
         let job = Job {
             strips: strips.end - strips.start,

@@ -187,8 +187,22 @@ impl Scene {
         &self.warnings
     }
 
-    /// Each combination of its sweep, or else the scene itself.
-    pub(crate) fn combinations(&self) -> Result<Vec<Self>> {
+    /// The same scene, with more warnings before its own.
+    pub(crate) fn with_warnings(mut self, warnings: Vec<Diagnostic>) -> Self {
+        self.warnings.splice(..0, warnings);
+        self
+    }
+
+    /// Each combination of its sweep, with the last key changing fastest. A scene without a sweep
+    /// is its own only combination.
+    ///
+    /// ```
+    /// let text = "fractal.type = 'mandelbrot'\nsweep.fractal.power = [2, 3, 4]";
+    /// let scenes = fracscene::Scene::from_toml(text)?.combinations()?;
+    /// assert!(scenes[2].to_toml().contains("power = 4"));
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn combinations(&self) -> Result<Vec<Self>> {
         let Some(sweep) = &self.sweep else { return Ok(vec![self.clone()]) };
         (0..sweep.count()).map(|index| sweep.combination(index, &mut Vec::new())).collect()
     }
