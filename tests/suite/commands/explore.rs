@@ -11,7 +11,7 @@ use crate::common::Folder;
 
 const SCENE: &str = "# Mine.\nfractal.type = 'mandelbrot'\noutput = { width = 96, height = 64 }\n";
 
-struct Explorer {
+pub(super) struct Explorer {
     _running: Running,
     /// As in `127.0.0.1:8000`.
     host: String,
@@ -19,7 +19,7 @@ struct Explorer {
 }
 
 impl Explorer {
-    fn start(folder: &Folder, scene: &str) -> Self {
+    pub(super) fn start(folder: &Folder, scene: &str) -> Self {
         let mut command = folder.command(&format!("explore {scene} --port 0 --no-open"));
         let mut running =
             Running(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
@@ -77,7 +77,7 @@ impl Explorer {
     }
 
     /// The finished picture, in RGB.
-    fn sharp_pixels(&self) -> Vec<u8> {
+    pub(super) fn sharp_pixels(&self) -> Vec<u8> {
         wait_until(|| self.state()["drawing"].is_null());
         let state = self.state();
         let [picture] = &state["scene"]["pictures"].as_array().unwrap()[..] else {

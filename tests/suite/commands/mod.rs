@@ -1,6 +1,7 @@
 //! The real binary, run as people and pipelines run it.
 
 mod animation;
+mod composing;
 mod explore;
 #[cfg(unix)]
 mod faults;
