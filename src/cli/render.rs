@@ -64,6 +64,7 @@ pub fn draw(arguments: &Render, batch: &Loaded, force: bool, shared: &Shared) ->
         shard: *shard,
     };
     let reporter = Reporter::new(run.style, batch.plan.entries.len());
+    shared.cache.start_batch();
     internal::render(&batch.plan, &options, shared, &CANCEL, &reporter)?;
     let all_well = reporter.finish() && batch.inputs.faults.is_empty();
     slips::explain_absent_scenes(&arguments.scenes.paths);

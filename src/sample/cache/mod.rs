@@ -7,6 +7,8 @@ mod disk;
 mod memory;
 pub mod record;
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -31,16 +33,23 @@ pub struct Cache {
     /// Whether quick samples go to disk too.
     keeps_all: bool,
     memory: Arc<Mutex<Memory>>,
+    /// The bytes that this batch has written to disk.
+    written: Arc<AtomicU64>,
 }
 
 impl Cache {
     pub fn on_disk(disk: Disk, keeps_all: bool) -> Self {
-        Self { disk: Some(Arc::new(disk)), reads_disk: true, keeps_all, memory: Arc::default() }
+        Self { disk: Some(Arc::new(disk)), reads_disk: true, keeps_all, ..Self::default() }
     }
 
     /// The same cache, for a run that must not trust what earlier runs left on disk.
     pub fn write_only(&self) -> Self {
         Self { reads_disk: false, ..self.clone() }
+    }
+
+    /// Gives the next batch its own [room](Entry::room).
+    pub fn start_batch(&self) {
+        self.written.store(0, Relaxed);
     }
 
     /// Keeps a view's records in memory however quick they were, as it will soon be drawn again.
@@ -134,9 +143,12 @@ impl Entry {
         self.room() > 0 && (self.is_held || self.is_worth(bytes, &account))
     }
 
-    /// The most bytes that one view should take with records that are of no use unless all are kept.
+    /// The most bytes that one view should take with large records that may never be read. On disk
+    /// there is none once the batch has written that much, or the frames of an animation would push
+    /// everything else out of the cache.
     pub fn room(&self) -> usize {
-        let on_disk = self.cache.disk.as_ref().map_or(0, |disk| disk.limit() / 4);
+        let quarter = self.cache.disk.as_ref().map_or(0, |disk| disk.limit() / 4);
+        let on_disk = if self.cache.written.load(Relaxed) < quarter { quarter } else { 0 };
         if self.is_held { memory::MOST_BYTES / 2 } else { on_disk.try_into().unwrap_or(usize::MAX) }
     }
 
@@ -152,6 +164,7 @@ impl Entry {
         let disk = self.cache.disk.as_ref().filter(|_| goes_to_disk);
         account.writing += disk.map_or(0.0, |_| Account::cost(bytes.len()));
         account.has_written = true;
+        self.cache.written.fetch_add(disk.map_or(0, |_| bytes.len() as u64), Relaxed);
         let waiting = std::mem::take(&mut account.waiting);
         drop(account);
         for (name, bytes) in waiting.into_iter().chain([(name.into(), bytes)]) {
@@ -185,6 +198,18 @@ mod tests {
         assert_eq!(cache.entry("view").read("a").as_deref(), Some(&vec![1, 2, 3]));
         assert!(cache.entry("other").read("a").is_none());
         assert!(cache.write_only().entry("view").read("a").is_none());
+    }
+
+    #[test]
+    fn a_batch_has_room_until_it_has_written_a_quarter_of_the_cache() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::on_disk(Disk::new(folder.path(), 400_000), true);
+        for room in [100_000, 100_000, 0] {
+            assert_eq!(cache.entry("view").room(), room);
+            cache.entry("other").write("a", vec![0; 60_000]);
+        }
+        cache.start_batch();
+        assert_eq!(cache.entry("view").room(), 100_000);
     }
 
     #[test]
