@@ -20,8 +20,12 @@ use crate::shade::escape::{Escape, EscapeSource, Fit};
 const STRETCHES: u32 = 64;
 /// The samples along each side of a frame that is timed.
 const GRID: u32 = 32;
-/// No more frames are timed once that has taken this share of the time that is forecast.
-const BUDGET: f64 = 0.02;
+/// Timing may take this share of the time that is forecast, or these seconds if that is more.
+const BUDGET_SHARE: f64 = 0.02;
+const BUDGET_SECONDS: f64 = 0.3;
+/// A zoom may rest at both its ends, where it takes no new samples. So a long animation gets this
+/// many stretches whatever they cost.
+const LEAST_STRETCHES: usize = 8;
 /// About how many samples it takes to fit the colours of a frame of a zoom.
 const FITTING_SAMPLES: f64 = 4096.0;
 /// Fewer frames than this are not worth a forecast.
@@ -56,9 +60,11 @@ impl Forecast {
                 seconds.push(time / threads);
             }
             forecast = Self::from_seconds(seconds);
-            // The next round would take as long as all these have.
             let whole = forecast.mean(0.0, 1.0) * left.len() as f64;
-            if 2.0 * started.elapsed().as_secs_f64() > BUDGET * whole {
+            let is_enough = stretches >= LEAST_STRETCHES.min(left.len() / LEAST_FRAMES);
+            // The next round would take as long as all these have.
+            let needed = 2.0 * started.elapsed().as_secs_f64();
+            if is_enough && needed > BUDGET_SECONDS.max(BUDGET_SHARE * whole) {
                 break;
             }
         }
@@ -152,4 +158,30 @@ fn time_samples(escape: &Escape, context: &Context) -> Result<[f64; 2]> {
         .filter(|(_, (count, distance))| **count >= 0.0 && **distance * size[1] < 2.0);
     let near: Vec<u32> = near.map(|(point, _)| point).collect();
     Ok([each, time(&near, &mut samples)?.min(each)])
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::sample::Shared;
+    use crate::scene::Scene;
+    use crate::simd::Simd;
+
+    #[test]
+    fn a_resampled_zoom_has_work_only_while_it_moves() {
+        let scene = Scene::from_toml(
+            "fractal.type = 'mandelbrot'\nviewport.center = [0, 1]\n[animation]\nframes = 200\nmethod = 'exponential'\n\
+             keyframes = [{ frame = 40, viewport.zoom = 1 }, { frame = 160, viewport.zoom = 99 }]",
+        );
+        let (shared, cancel) = (Shared::new(Simd::fastest(), None), AtomicBool::new(false));
+        let context = Context { shared: &shared, cancel: &cancel, progress: &drop };
+        let frames = Frames::new(&scene.unwrap(), &context).unwrap();
+        let forecast = Forecast::new(&frames, 0..200, &context);
+        assert_eq!(
+            [0.0, 0.1, 0.5, 1.0].map(|place| forecast.at(place) > 0.0),
+            [false, false, true, false]
+        );
+    }
 }
