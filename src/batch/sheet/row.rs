@@ -11,6 +11,9 @@ use crate::simd::Simd;
 
 /// A dark grey, against which both black and white tiles show their edges.
 const PAPER: Rgba = Rgba([0.03, 0.03, 0.033, 1.0]);
+/// A middle grey that lies behind each tile, so that both dark and light lines on a transparent
+/// background show.
+const BACKING: Rgba = Rgba([0.25, 0.25, 0.25, 1.0]);
 const INK: Rgba = Rgba([0.85, 0.85, 0.85, 1.0]);
 /// A label shrinks to this share of its size before it is cut short.
 const SMALLEST_TEXT: f64 = 0.75;
@@ -47,7 +50,7 @@ impl Row {
         }
         for (y, line) in (top..).zip(small.chunks(tile[0] as usize)) {
             for (below, color) in self.pixels[(y * width + left) as usize..].iter_mut().zip(line) {
-                *below = color.over(*below);
+                *below = color.over(BACKING);
             }
         }
     }

@@ -163,3 +163,15 @@ fn a_folder_gets_a_sheet_whose_labels_are_its_names() {
     let changed = first.iter().zip(&second).filter(|(a, b)| a != b).count();
     assert!(first.len() == second.len() && (1..1000).contains(&changed), "{changed}");
 }
+
+#[test]
+fn a_sheet_shows_a_transparent_picture_on_middle_grey() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        "fractal.type = 'tree'\noutput = { width = 90, height = 90, background = 'transparent' }",
+    );
+    folder.ok("render a.toml --sheet");
+    let sheet = folder.pixels("renders/sheet.png");
+    assert!(sheet.chunks(3).filter(|pixel| *pixel == [137; 3]).count() > 90 * 90 / 2);
+}
