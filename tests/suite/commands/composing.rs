@@ -87,6 +87,13 @@ impl Case {
         !RIVALS.iter().any(|[a, b]| self.has(*a) && self.has(*b))
     }
 
+    /// A cloud's probe takes as long however small the image is, so a case draws few of them.
+    fn is_quick(&self) -> bool {
+        let is_cloud = !ESCAPE_TIME.contains(&self.kind) && !SHAPES.contains(&self.kind);
+        let doubling = [self.has(Layers), self.has(Sweep), self.moves()];
+        !is_cloud || doubling.into_iter().filter(|it| *it).count() <= 1
+    }
+
     /// Words of the reason why these features cannot go together, if they cannot.
     fn objection(&self) -> Option<&'static str> {
         if self.has(Exponential) && !ESCAPE_TIME.contains(&self.kind) {
@@ -138,6 +145,8 @@ impl Case {
             format!("{{ inherit = false, opacity = 0.3, fractal.type = '{}' }}", self.other);
         add(self.has(Layers), &format!("layers = [{{ blend_mode = 'screen' }}, {other}]"));
         add(["flame", "buddhabrot", "attractor"].contains(&self.kind), "fractal.quality = 4");
+        add(["formula", "buddhabrot"].contains(&self.kind), "fractal.iterations = 30");
+        add(self.kind == "bifurcation", "fractal.warmup = 30");
         text
     }
 
@@ -285,12 +294,12 @@ fn covering_cases(random: &mut Random) -> Vec<Case> {
             let mut larger = case.clone();
             larger.features.insert(features.swap_remove(random.below(features.len())));
             let is_sound = larger.can_be_written() && larger.objection().is_none();
-            if is_sound && new_pairs(&larger) > new_pairs(&case) {
+            if is_sound && larger.is_quick() && new_pairs(&larger) > new_pairs(&case) {
                 case = larger;
             }
         }
         // These types need no other key.
-        let others = ["cantor", "tree", "sierpinski-carpet", "julia", "fern", "burning-ship"];
+        let others = ["cantor", "tree", "sierpinski-carpet", "julia", "tricorn", "fern"];
         case.other = random.pick(&others[..if case.has(Svg) { 3 } else { 6 }]);
         covered.extend(case.pairs());
         cases.push(case);
