@@ -116,16 +116,18 @@ pub struct Bla {
 }
 
 impl Bla {
-    /// The step from `z` to `next`, whose derivative is `a`. A pixel must stay within `bound`.
+    /// The step from `z` to `next`, whose lengths are given. Its derivative is `a`, which stretches
+    /// by at most `stretch`. A pixel must stay within `bound`.
+    #[inline]
     pub fn step(
         recurrence: AnyPower,
         tracker: &Tracker,
         bound: f64,
         [z, next]: [[Extended; 2]; 2],
-        a: Matrix,
+        [size, next_size]: [Extended; 2],
+        (a, stretch): (Matrix, Extended),
     ) -> Self {
-        let (size, [stretch, _]) = (length(z), a.stretches());
-        let per_room = inverse(Extended::from(bound * (1.0 - 1e-15)) - length(next));
+        let per_room = inverse(Extended::from(bound * (1.0 - 1e-15)) - next_size);
         let mut per_delta = Extended::from(0.5 * f64::from(recurrence.power - 1)) * inverse(size)
             + stretch * per_room;
         if recurrence.fold == Fold::Absolute {

@@ -19,6 +19,7 @@ pub const STATE: usize = 5;
 pub struct Bucket {
     pub columns: Columns,
     is_wide: bool,
+    column_count: usize,
 }
 
 /// As many samples of a bucket as one vector holds.
@@ -32,7 +33,8 @@ pub struct Packet<R: Real, const N: usize> {
 
 impl Bucket {
     pub fn new(state_length: usize, is_wide: bool) -> Self {
-        Self { columns: Columns::new(STATE + state_length * (1 + usize::from(is_wide))), is_wide }
+        let column_count = STATE + state_length * (1 + usize::from(is_wide));
+        Self { columns: Columns::new(column_count), is_wide, column_count }
     }
 
     #[inline(always)]
@@ -78,6 +80,58 @@ impl Bucket {
         );
         self.columns.pack_many(STATE, self.columns.len, values, bits);
         self.columns.len += bits.count_ones() as usize;
+    }
+
+    /// Replaces the count and the state of the vector at `at`.
+    #[inline(always)]
+    pub fn update<L: Lanes, const N: usize>(&mut self, at: usize, count: L, mut state: [L; N]) {
+        if self.is_wide {
+            let mut exponents = state;
+            for i in 0..N {
+                Wide { mantissa: state[i], exponent: exponents[i] } = state[i].to_wide();
+            }
+            self.columns.set_many(STATE + N, at, exponents);
+        }
+        self.columns.set(COUNT, at, count);
+        self.columns.set_many(STATE, at, state);
+    }
+
+    /// Removes a sample, and puts the last one in its place.
+    pub fn swap_remove(&mut self, at: usize) {
+        self.columns.len -= 1;
+        for column in 0..self.column_count {
+            self.columns.set(column, at, self.columns.get::<f64>(column, self.columns.len));
+        }
+    }
+
+    /// Removes the samples whose sizes are outside a range.
+    #[inline(always)]
+    pub fn retain<L: Lanes>(&mut self, sizes: [f64; 2]) {
+        let mut kept = 0;
+        for at in (0..self.columns.len).step_by(L::WIDTH) {
+            let bits = self.between::<L>(at, sizes);
+            if bits != 0 {
+                for column in 0..self.column_count {
+                    let values = self.columns.get_many::<L, 1>(column, at);
+                    self.columns.pack_many(column, kept, values, bits);
+                }
+            }
+            kept += bits.count_ones() as usize;
+        }
+        self.columns.len = kept;
+    }
+
+    /// Takes in all the samples of another bucket, which is left with leftovers.
+    pub fn merge(&mut self, other: &mut Self) {
+        if other.columns.len > self.columns.len {
+            std::mem::swap(self, other);
+        }
+        for column in 0..self.column_count {
+            for (at, value) in (self.columns.len..).zip(other.columns.column(column)) {
+                self.columns.set(column, at, *value);
+            }
+        }
+        self.columns.len += other.columns.len;
     }
 
     /// Finds each offset's size, and gives the least and the greatest. A size is the larger part's

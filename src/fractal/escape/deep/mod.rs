@@ -10,10 +10,12 @@ mod perturb;
 mod reference;
 mod schedule;
 mod skip;
+mod sprint;
 mod table;
 
 use self::bla::{Bla, PLAIN_FLOOR, length};
-pub use self::reference::{OrbitKey, ReferenceOrbit};
+use self::reference::OrbitReader;
+pub use self::reference::{OrbitKey, Position, Stepper};
 pub use self::schedule::Scratch;
 use self::table::{BlaTable, Skip, TableMaker, ViewRadius};
 use super::direct::Direct;
@@ -38,6 +40,8 @@ pub struct Deep {
     pub shift: i64,
     /// Whether any offset can be too small for `f64`.
     is_wide: bool,
+    /// Whether an orbit that has passed the escape radius can never come back within it.
+    is_escape_final: bool,
     /// Samples start on the first table's reference orbit, and are rebased onto the last one's,
     /// which begins at zero. Only a Julia set has two.
     tables: Vec<BlaTable>,
@@ -77,12 +81,13 @@ impl Deep {
                     is_strict: doublings < MOST_DOUBLINGS,
                     context,
                 };
-                match maker.make(ReferenceOrbit::recall(key, context.shared), view_radius)? {
-                    Some(table) => break Ok(table),
+                match maker
+                    .make(OrbitReader::new(key, direct.tracker.horizon, context), view_radius)?
+                {
+                    Some(table) => break Result::<_>::Ok(table),
                     None => doublings += 1,
                 }
             }
-            .inspect(|table: &BlaTable| table.orbit.keep(context.shared))
         };
         let (zero, none) = (Default::default(), Extended::ZERO);
         let (tables, view_radius) = match &iteration.julia {
@@ -103,7 +108,12 @@ impl Deep {
         };
         let narrowest = tables.iter().map(|table| table.narrowest).fold(x.min(y), Extended::min);
         let maker = TableMaker { recurrence, direct, bits: 0, is_strict: false, context };
+        // A step takes |z| to at least |z|^2 - |c|.
+        let largest_c =
+            length(direct.julia.unwrap_or(direct.center).map(Extended::from)) + view_radius.c;
+        let least_next = direct.radius * direct.radius - largest_c.to_f64();
         Ok(Self {
+            is_escape_final: least_next > 1.0001 * direct.radius,
             recurrence,
             direct: *direct,
             shift: -x.max(y).exponent(),
@@ -161,7 +171,8 @@ fn first_skip(
     maker: &TableMaker,
 ) -> (Option<Bla>, usize) {
     // Where z starts at zero for every sample, the first step is exact, unless some escape in it.
-    let first = maker.step(&table.orbit, 0);
+    let points = [0, 1].map(|index| table.orbit.point(index));
+    let (first, _) = maker.step(points, points.map(length));
     let is_exact =
         view_radius.z == Extended::ZERO && first.radius(0.5, view_radius.c) > Extended::ZERO;
     let (mut joined, mut segment) = (is_exact.then_some(first), usize::from(is_exact));
@@ -220,9 +231,10 @@ mod tests {
         // The cusp's orbit neither escapes nor settles.
         let shared = Shared { orbit_budget: 1 << 20, ..Shared::new(Simd::SCALAR, None) };
         let error = prepare([0.25, 0.0], -98, &shared).err().unwrap();
-        assert!(
-            error.message().contains("budget of 1 MiB")
-                && error.hint().unwrap().contains("`fractal.iterations` under 65")
-        );
+        assert!(error.message().contains("budget of 1 MiB"));
+        // At 16 bytes a point, it would have ended at 65,536.
+        let hint = error.hint().unwrap().strip_prefix("set `fractal.iterations` under ").unwrap();
+        let steps: u32 = hint.split(',').next().unwrap().parse().unwrap();
+        assert!((400_000..524_288).contains(&steps), "{steps}");
     }
 }

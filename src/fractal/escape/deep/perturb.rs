@@ -1,4 +1,5 @@
-//! Takes samples along one segment of the reference orbit, a perturbed step at a time.
+//! Takes samples along one segment of the reference orbit, a perturbed step at a time, and tests
+//! each step for escape and for rebasing. This defines the result, which a sprint must equal.
 
 use super::Deep;
 use super::bucket::{Bucket, COUNT, Packet};
@@ -11,7 +12,7 @@ use crate::simd::{Lanes, Real, Task, Wide};
 
 /// A sample is rebased once its |z|^2 is under this share of the reference's. Its offset then
 /// mostly cancels the reference, and would lose precision.
-const REBASE_BELOW: f64 = 1.0 / 64.0;
+pub const REBASE_BELOW: f64 = 1.0 / 64.0;
 
 /// Where the samples of a segment can go.
 pub struct Exits<'a> {
@@ -28,9 +29,9 @@ pub struct Perturb<'a, F, const N: usize, const WIDE: bool> {
     pub recurrence: F,
     pub orbit: &'a ReferenceOrbit,
     pub segment: &'a Segment,
+    /// The reference's points from the segment's start to its end.
+    pub points: &'a [[f64; 2]],
     pub sizes: [f64; 2],
-    /// Whether all those sizes are under the segment's safe radius.
-    pub is_safe: bool,
     pub from: &'a Bucket,
     pub exits: Exits<'a>,
 }
@@ -44,17 +45,6 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Task for Perturb<'_, F, N,
             self.with_tests::<Wide<L>, 1>();
         } else if const { N == FULL || L::WIDTH == 1 } {
             self.with_tests::<L, 1>();
-        } else if self.is_safe {
-            L::isolate(
-                #[inline(always)]
-                move || {
-                    if const { N == PLAIN } {
-                        self.without_tests::<L, 3>()
-                    } else {
-                        self.without_tests::<L, 2>()
-                    }
-                },
-            );
         } else if const { N == PLAIN } {
             self.with_tests::<L, 2>();
         } else {
@@ -75,10 +65,10 @@ struct Perturbed<R, const N: usize> {
 impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
     #[inline(always)]
     fn reference<R: Real>(&self, index: usize) -> Complex<R> {
+        let [x, y] = self.points[index - self.segment.start];
         if R::IS_WIDE {
-            R::from_each(self.orbit.point(index))
+            R::from_each(self.orbit.widen(index, [x, y]))
         } else {
-            let [x, y] = self.orbit.points[index];
             [R::constant(x), R::constant(y)]
         }
     }
@@ -113,31 +103,6 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
         self.deep.direct.tracker.follow(self.recurrence, &mut vector.state, vector.z, next);
         set_pair(&mut vector.state, 0, delta);
         vector.z = next;
-    }
-
-    /// The same arithmetic as [`with_tests`](Self::with_tests), where no test can fail.
-    #[inline(always)]
-    fn without_tests<L: Lanes, const K: usize>(self) {
-        let points =
-            &self.orbit.points[self.segment.start..=self.segment.start + self.segment.steps];
-        for first in (0..self.from.columns.len).step_by(K * L::WIDTH) {
-            let Some((mut vectors, chosen)) = self.group::<L, K>(first) else { continue };
-            for [[x, y], [next_x, next_y]] in points.array_windows() {
-                for vector in &mut vectors {
-                    self.step(
-                        vector,
-                        [L::splat(*x), L::splat(*y)],
-                        [L::splat(*next_x), L::splat(*next_y)],
-                    );
-                }
-            }
-            for k in 0..K {
-                let mut packet = self.from.load::<L, N>(first + k * L::WIDTH);
-                (packet.state, packet.count) =
-                    (vectors[k].state, packet.count + L::splat(self.segment.steps as f64));
-                self.exits.onward.push(&packet, chosen[k]);
-            }
-        }
     }
 
     #[inline(always)]

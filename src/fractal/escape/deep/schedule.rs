@@ -10,6 +10,7 @@ use super::bla::Bla;
 use super::bucket::{Bucket, COUNT, Packet, ROW, STATE};
 use super::perturb::{Exits, Perturb};
 use super::skip::TakeSkip;
+use super::sprint::{self, Sprint};
 use super::table::{BlaTable, Segment};
 use crate::diagnostic::Result;
 use crate::fractal::escape::recurrence::Recurrence;
@@ -21,7 +22,7 @@ use crate::sample::complex::{add, norm};
 use crate::simd::{Lanes, Real, Simd, Task, Wide, math};
 
 /// How many samples of a wave are in flight at once. Their buckets should fit in a core's cache.
-const SUBWAVE: usize = 1024;
+const SUBWAVE: usize = 4096;
 /// The pass from which cycles are looked for. Few samples that escape are rebased this often.
 const FIRST_CYCLE_CHECK: u64 = 8;
 
@@ -31,6 +32,9 @@ pub struct Scratch {
     spare: Vec<Bucket>,
     /// For each row, an earlier z at which that sample was rebased.
     checkpoints: Vec<[f64; 4]>,
+    /// Room for the unpacked points of one segment.
+    points: Vec<[f64; 2]>,
+    sprint: sprint::Scratch,
 }
 
 impl Deep {
@@ -165,40 +169,74 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
                 low = high;
             }
         }
-        let (orbit, recurrence, safe_radius) =
-            (&*table.orbit, self.recurrence, deep.size(segment.safe_radius));
         let [wide, [low, high]] = deep.split([low, f64::INFINITY], segment.floor);
-        let ways = [
-            (wide, true, false),
-            ([low, safe_radius], false, true),
-            ([low.max(safe_radius), high], false, false),
-        ];
-        for (sizes, is_wide, is_safe) in ways.into_iter().filter(|(sizes, ..)| is_taken(*sizes)) {
-            let place = self.at(index + 1);
-            let exits = Exits { onward: &mut self.waiting[place].1, rebased, done };
-            match is_wide {
-                true => self.simd.run(Perturb::<_, N, true> {
-                    deep,
-                    recurrence: deep.recurrence,
-                    orbit,
-                    segment,
-                    sizes,
-                    is_safe,
-                    from,
-                    exits,
-                }),
-                false => self.simd.run(Perturb::<_, N, false> {
-                    deep,
-                    recurrence,
-                    orbit,
-                    segment,
-                    sizes,
-                    is_safe,
-                    from,
-                    exits,
-                }),
+        if !is_taken(wide) && !is_taken([low, high]) {
+            return;
+        }
+        let (orbit, mut buffer) = (&*table.orbit, std::mem::take(&mut self.scratch.points));
+        let points = orbit.read(segment.start..segment.start + segment.steps + 1, &mut buffer);
+        let (simd, recurrence, safe_size) =
+            (self.simd, self.recurrence, deep.size(segment.safe_radius));
+        // Samples under this size sprint. The scalar back end takes no shortcut.
+        let sprint_size = if N == FULL || simd == Simd::SCALAR || segment.steps == 0 {
+            low
+        } else if deep.is_escape_final && !segment.grazes_radius {
+            high
+        } else {
+            safe_size.max(low)
+        };
+        let mut doubtful = self.empty();
+        let place = self.at(index + 1);
+        let onward = &mut self.waiting[place].1;
+        if is_taken(wide) {
+            let (recurrence, exits) = (deep.recurrence, Exits { onward, rebased, done });
+            simd.run(Perturb::<_, N, true> {
+                deep,
+                recurrence,
+                orbit,
+                segment,
+                points,
+                sizes: wide,
+                from,
+                exits,
+            });
+        }
+        let mut perturb = |from: &Bucket, onward: &mut Bucket, sizes| {
+            let exits = Exits { onward, rebased, done };
+            simd.run(Perturb::<_, N, false> {
+                deep,
+                recurrence,
+                orbit,
+                segment,
+                points,
+                sizes,
+                from,
+                exits,
+            });
+        };
+        if is_taken([sprint_size, high]) {
+            perturb(from, onward, [sprint_size, high]);
+        }
+        if const { N != FULL } && is_taken([low, sprint_size]) {
+            let takes_all = low <= least && greatest < sprint_size;
+            simd.run(Sprint::<_, N> {
+                deep,
+                recurrence,
+                points,
+                sizes: (!takes_all).then_some([low, sprint_size]),
+                is_safe: greatest < safe_size,
+                bucket: from,
+                doubtful: &mut doubtful,
+                scratch: &mut self.scratch.sprint,
+            });
+            onward.merge(from);
+            if doubtful.columns.len > 0 {
+                simd.run(MeasureSizes { bucket: &mut doubtful, state_length: N });
+                perturb(&doubtful, onward, [f64::NEG_INFINITY, f64::INFINITY]);
             }
         }
+        self.scratch.spare.push(doubtful);
+        self.scratch.points = buffer;
     }
 
     fn take_skip(

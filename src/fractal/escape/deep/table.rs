@@ -11,8 +11,8 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::bla::{Bla, Matrix, PLAIN_FLOOR, TOLERANCE, length};
-use super::reference::ReferenceOrbit;
-use crate::diagnostic::{Diagnostic, Result};
+use super::reference::{OrbitReader, ReferenceOrbit};
+use crate::diagnostic::Result;
 use crate::fractal::escape::direct::Direct;
 use crate::fractal::escape::recurrence::AnyPower;
 use crate::math::Extended;
@@ -74,18 +74,13 @@ pub struct TableMaker<'a> {
 }
 
 impl TableMaker<'_> {
-    /// The step of the reference from `index`.
-    pub fn step(&self, orbit: &ReferenceOrbit, index: usize) -> Bla {
-        let (tracker, points) =
-            (&self.direct.tracker, [orbit.point(index), orbit.point(index + 1)]);
-        let bound = self.direct.radius.min(tracker.horizon.sqrt());
-        Bla::step(
-            self.recurrence,
-            tracker,
-            bound,
-            points,
-            Matrix::of_step(self.recurrence, points[0]),
-        )
+    /// The step between two points of the reference, whose lengths are given, and the most that
+    /// it stretches an offset by.
+    #[inline]
+    pub fn step(&self, points: [[Extended; 2]; 2], sizes: [Extended; 2]) -> (Bla, Extended) {
+        let (tracker, a) = (&self.direct.tracker, Matrix::of_step(self.recurrence, points[0]));
+        let (bound, [stretch, _]) = (self.direct.radius.min(tracker.horizon.sqrt()), a.stretches());
+        (Bla::step(self.recurrence, tracker, bound, points, sizes, (a, stretch)), stretch)
     }
 
     /// Follows the orbit for as long as it is needed. Gives `None` if it needs more bits.
@@ -94,7 +89,7 @@ impl TableMaker<'_> {
     /// apart that `f64` holds their whole z, and they are rebased.
     pub fn make(
         &self,
-        mut orbit: Arc<ReferenceOrbit>,
+        mut reader: OrbitReader,
         view_radius: ViewRadius,
     ) -> Result<Option<BlaTable>> {
         let mut merger = SkipMerger {
@@ -102,8 +97,10 @@ impl TableMaker<'_> {
             largest_dc: view_radius.c,
             segments: Vec::new(),
             stack: Vec::new(),
+            exponents: Vec::new(),
         };
-        let is_critical = orbit.point(0) == [Extended::ZERO; 2];
+        let mut point = reader.next_point()?;
+        let (mut size, is_critical) = (length(point), point == [Extended::ZERO; 2]);
         let mut growth = Growth {
             by_z: Matrix::IDENTITY,
             by_c: Matrix::ZERO,
@@ -114,8 +111,9 @@ impl TableMaker<'_> {
             (view_radius.z.max(view_radius.c), None::<Bla>, (0, 0));
         let first_size = narrowest.exponent();
         let (mut index, mut widest) = (0_usize, first_size);
+        let (report_every, mut next_report) = (((1 << 24) / self.bits).clamp(1, 1 << 14), 0);
         loop {
-            let (size, view) = (length(orbit.point(index)), growth.view());
+            let view = growth.view();
             let error = growth.error * Extended::new(1.0, 50 - self.bits as i64);
             if self.is_strict && index > 0 && error > size.max(view) {
                 return Ok(None);
@@ -126,22 +124,24 @@ impl TableMaker<'_> {
                 .max(index / SEGMENTS_A_DOUBLING);
             let is_over = size <= view
                 || (size * size).to_f64() > self.direct.tracker.horizon
-                || orbit.settled_at == Some(index)
+                || reader.orbit().settled_at == Some(index)
                 || open.is_none() && index as u64 > self.direct.limit + 2 * segment_steps as u64;
             if is_over && index > 0 {
                 break;
             }
             widest = widest.max(view.exponent());
-            if index.is_multiple_of(((1 << 22) / self.bits).max(1)) {
+            if index == next_report {
+                next_report += report_every;
                 // It ends at the limit, or sooner when the view has grown to a size of about 1.
                 let grown = 1.0 - widest as f64 / first_size.min(-1) as f64;
                 let share = grown.max(index as f64 / self.direct.limit as f64).min(1.0);
                 self.context.report("reference orbit", (share * 1000.0) as u64, 1000);
-                self.context.check()?;
             }
-            self.provide(&mut orbit, index + 1)?;
-            let step = self.step(&orbit, index);
-            growth.advance(step.a, index == 0 && is_critical, self.recurrence.power);
+            let next = reader.next_point()?;
+            let (orbit, next_size) = (reader.orbit(), length(next));
+            let (step, stretch) = self.step([point, next], [size, next_size]);
+            merger.exponents.push(point[0].exponent().max(point[1].exponent()));
+            growth.advance(step.a, stretch, index == 0 && is_critical, self.recurrence.power);
             // Dips of about the same depth share a class. One that comes soon after a deeper one is
             // ignored, since very short segments are slow.
             let class = if size.exponent() < -6 {
@@ -150,36 +150,19 @@ impl TableMaker<'_> {
                 0
             };
             if class > 0 && (class > last_dip.1 || index >= last_dip.0 + 2 * segment_steps) {
-                open.take().inspect(|bla| merger.push(&orbit, bla, 0));
-                merger.push(&orbit, &step, class);
+                open.take().inspect(|bla| merger.push(orbit, bla, 0));
+                merger.push(orbit, &step, class);
                 last_dip = (index, class);
             } else {
                 open = Some(open.map_or(step, |bla| bla.then(&step, &self.direct.tracker)));
                 open.take_if(|bla| bla.steps >= segment_steps)
-                    .inspect(|bla| merger.push(&orbit, bla, 0));
+                    .inspect(|bla| merger.push(orbit, bla, 0));
             }
-            index += 1;
+            (index, point, size) = (index + 1, next, next_size);
         }
+        let orbit = reader.orbit().clone();
         open.inspect(|bla| merger.push(&orbit, bla, 0));
         Ok(Some(BlaTable { segments: merger.finish(index), orbit, narrowest }))
-    }
-
-    /// Makes sure that the orbit has the point at `index`.
-    fn provide(&self, orbit: &mut Arc<ReferenceOrbit>, index: usize) -> Result<()> {
-        let budget = self.context.shared.orbit_budget;
-        if index.is_multiple_of(1 << 10) && orbit.bytes(index) > budget {
-            let message =
-                format!("the reference orbit would pass its memory budget of {} MiB", budget >> 20);
-            let hint = format!(
-                "set `fractal.iterations` under {}, or move the centre to a point that escapes sooner",
-                index - index / 100
-            );
-            return Err(Diagnostic::new(message).with_hint(hint).about("fractal.iterations"));
-        }
-        if index == orbit.points.len() {
-            Arc::make_mut(orbit).advance();
-        }
-        Ok(())
     }
 }
 
@@ -201,8 +184,8 @@ impl Growth {
         }
     }
 
-    fn advance(&mut self, a: Matrix, is_at_zero: bool, power: u32) {
-        self.error = self.error * a.stretches()[0] + f64::from(4 * power).into();
+    fn advance(&mut self, a: Matrix, stretch: Extended, is_at_zero: bool, power: u32) {
+        self.error = self.error * stretch + f64::from(4 * power).into();
         if self.view_radius.c != Extended::ZERO {
             self.by_c = a.times(self.by_c).plus(Matrix::IDENTITY);
         } else if is_at_zero {
@@ -232,6 +215,8 @@ struct SkipMerger<'a> {
     segments: Vec<Segment>,
     /// Covers the table so far. Classes fall towards the top, and so do ranks within a class.
     stack: Vec<Pending>,
+    /// The exponent of each point that is in no segment yet.
+    exponents: Vec<i64>,
 }
 
 impl SkipMerger<'_> {
@@ -243,9 +228,8 @@ impl SkipMerger<'_> {
         self.settle(class);
         let (start, power) = (self.end(), f64::from(self.maker.recurrence.power));
         // Going backwards: a step shrinks an offset by the derivative, or at worst to its power.
-        let floor = (start..start + bla.steps).rev().fold(PLAIN_FLOOR, |floor, index| {
-            let [x, y] = orbit.point(index);
-            let shrink = (power - 1.0) * x.exponent().max(y.exponent()) as f64 + 1.0;
+        let floor = self.exponents.drain(..bla.steps).rev().fold(PLAIN_FLOOR, |floor, exponent| {
+            let shrink = (power - 1.0) * exponent as f64 + 1.0;
             (floor - shrink).min(floor / power).max(PLAIN_FLOOR)
         });
         self.stack.push(Pending { bla: *bla, from: self.segments.len(), class, rank: 0 });
@@ -254,8 +238,7 @@ impl SkipMerger<'_> {
             steps: bla.steps,
             safe_radius: bla.radius(SAFE_ERROR, self.largest_dc),
             floor,
-            grazes_radius: (start..=start + bla.steps)
-                .any(|index| orbit.radius_excess(index).is_some()),
+            grazes_radius: orbit.grazes_radius(start..=start + bla.steps),
             skips: Vec::new(),
         });
         self.offer_top();

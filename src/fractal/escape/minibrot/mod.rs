@@ -61,7 +61,7 @@ impl Family {
         periods: RangeInclusive<u64>,
         context: &Context,
     ) -> Result<Minibrot> {
-        let mut search = Search::new(Plane::new(self.0, viewport), context);
+        let mut search = Search::new(Plane::new(self.0, viewport, context.shared.simd), context);
         let Outcome { found, unsearched } = search.run(periods.clone())?;
         let Nucleus { position, mut orbit } =
             found.ok_or_else(|| not_found(*periods.start(), unsearched))?;

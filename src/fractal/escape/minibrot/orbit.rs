@@ -3,11 +3,12 @@
 //! A point of the view is given as a position from -1 to 1 across and up.
 
 use super::complex::{Complex, Matrix, raise};
-use crate::fractal::escape::deep::{OrbitKey, ReferenceOrbit};
+use crate::fractal::escape::deep::{OrbitKey, Position, Stepper};
 use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::AnyPower;
 use crate::keys::viewport::Viewport;
 use crate::math::Extended;
+use crate::simd::Simd;
 
 /// The reference orbit's bits beyond those that tell the view's edges apart.
 const GUARD_BITS: i64 = 112;
@@ -21,7 +22,9 @@ pub struct Plane {
     pub escape_radius: Extended,
     /// The steps that all orbits have taken.
     pub work: u64,
-    reference: ReferenceOrbit,
+    /// The reference orbit so far, and what finds its next point.
+    reference: Vec<Complex>,
+    stepper: Stepper,
 }
 
 /// An orbit after some steps.
@@ -45,26 +48,27 @@ pub struct Orbit {
 }
 
 impl Plane {
-    pub fn new(recurrence: AnyPower, viewport: &Viewport) -> Self {
+    pub fn new(recurrence: AnyPower, viewport: &Viewport, simd: Simd) -> Self {
         let [across, up] = [0, 1]
             .map(|axis| viewport.spacing[axis] * (f64::from(viewport.size[axis]) / 2.0).into());
         let [cos, sin] = viewport.turn.map(Extended::from);
         let escape_radius = libm::exp2(1.0 / f64::from(recurrence.power - 1)) * 1.001;
-        let mut reference = ReferenceOrbit::new(OrbitKey {
+        let key = OrbitKey {
             recurrence,
             start: Default::default(),
             c: viewport.center.clone(),
             escape_radius,
             bits: (GUARD_BITS - across.min(up).exponent().min(0)) as usize,
-        });
-        reference.advance();
+        };
+        let mut stepper = Stepper::new(&key, Position::start(&key), simd);
+        let [x, y] = stepper.advance().z;
+        let reference = vec![Complex::ZERO, Complex(x, y)];
         let view = Matrix(Complex(cos, sin).times(across), Complex(-sin, cos).times(up));
-        Self { recurrence, view, escape_radius: escape_radius.into(), work: 0, reference }
+        Self { recurrence, view, escape_radius: escape_radius.into(), work: 0, reference, stepper }
     }
 
     fn point(&self, index: usize) -> Complex {
-        let [x, y] = self.reference.point(index);
-        Complex(x, y)
+        self.reference[index]
     }
 
     /// The orbit of the view's centre, after its first step.
@@ -142,8 +146,9 @@ impl Plane {
         orbit.gain = carry(orbit.gain);
         orbit.is_mirrored ^= mirrors[0] != mirrors[1];
         (orbit.steps, orbit.index, self.work) = (orbit.steps + 1, orbit.index + 1, self.work + 1);
-        if self.reference.points.len() == orbit.index {
-            self.reference.advance();
+        if self.reference.len() == orbit.index {
+            let [x, y] = self.stepper.advance().z;
+            self.reference.push(Complex(x, y));
         }
         orbit.z_offset = difference + orbit.c_offset;
         orbit.z = self.point(orbit.index) + orbit.z_offset;

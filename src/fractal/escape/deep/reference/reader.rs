@@ -1,0 +1,258 @@
+//! Gives a reference orbit's points in order, and works out only those that nobody has yet.
+//!
+//! The points come from an orbit that an earlier picture left in memory, then from the cache on
+//! disk, and only then from big numbers. A key decides every bit of its orbit, so where they come
+//! from changes no pixel.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::points::BLOCK;
+use super::stepper::{Point, Position, Stepper};
+use super::{OrbitKey, ReferenceOrbit, stored};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::math::Extended;
+use crate::sample::Context;
+use crate::sample::cache::Entry;
+use crate::sample::complex::norm;
+use crate::sync::lock;
+
+/// How many orbits stay in memory for later pictures.
+const MOST_KEPT: usize = 4;
+/// From this length on, an orbit is worked out on a thread of its own, ahead of its reader.
+const LEAST_THREADED: usize = 1 << 12;
+/// How much work a killed render may lose.
+const STORE_EVERY: Duration = Duration::from_secs(20);
+
+/// An orbit that pictures share.
+struct Kept {
+    key: OrbitKey,
+    longest: Mutex<Arc<ReferenceOrbit>>,
+    /// One reader at a time adds to the orbit. The others wait for its points.
+    is_growing: AtomicBool,
+    /// How many of its points are on disk, and the time that the others took.
+    stored: Mutex<(usize, Duration)>,
+}
+
+pub struct OrbitReader<'a> {
+    context: &'a Context<'a>,
+    /// No point is wanted after one whose squared magnitude is past this.
+    horizon: f64,
+    kept: Arc<Kept>,
+    orbit: Arc<ReferenceOrbit>,
+    /// The index of the next point, and the points from there on that are ready, in reverse.
+    next: usize,
+    ready: Vec<[f64; 2]>,
+    /// Present once it is this reader that adds to the orbit.
+    source: Option<Source>,
+}
+
+enum Source {
+    Here(Box<Stepper>),
+    Thread(Receiver<Batch>),
+}
+
+/// Some more points of an orbit.
+struct Batch {
+    points: Vec<Point>,
+    end: Position,
+    time: Duration,
+    has_escaped: bool,
+}
+
+impl<'a> OrbitReader<'a> {
+    pub fn new(key: OrbitKey, horizon: f64, context: &'a Context<'a>) -> Self {
+        let mut all = lock(&context.shared.kept);
+        let mut orbits = all.iter().cloned().flat_map(Arc::downcast::<Kept>);
+        let kept = orbits.find(|kept| kept.key == key).unwrap_or_else(|| {
+            let longest = Mutex::new(Arc::new(ReferenceOrbit::new(&key)));
+            Arc::new(Kept { key, longest, is_growing: false.into(), stored: Mutex::default() })
+        });
+        all.retain(|other| other.downcast_ref::<Kept>().is_none_or(|other| other.key != kept.key));
+        all.insert(0, kept.clone());
+        all.truncate(MOST_KEPT);
+        let orbit = lock(&kept.longest).clone();
+        Self { context, horizon, kept, orbit, next: 0, ready: Vec::new(), source: None }
+    }
+
+    /// The orbit, at least as far as it has been read.
+    pub fn orbit(&self) -> &Arc<ReferenceOrbit> {
+        &self.orbit
+    }
+
+    #[inline]
+    pub fn next_point(&mut self) -> Result<[Extended; 2]> {
+        loop {
+            if let Some(point) = self.ready.pop() {
+                self.next += 1;
+                return Ok(self.orbit.widen(self.next - 1, point));
+            }
+            self.refill()?;
+        }
+    }
+
+    fn refill(&mut self) -> Result<()> {
+        self.context.check()?;
+        if self.next == self.orbit.points.len() {
+            return self.lengthen();
+        }
+        let end = self.orbit.points.len().min((self.next + 1).next_multiple_of(BLOCK));
+        self.ready.extend(self.orbit.read(self.next..end, &mut Vec::new()).iter().rev());
+        Ok(())
+    }
+
+    /// Does one short piece of work towards a longer orbit.
+    fn lengthen(&mut self) -> Result<()> {
+        let bits = self.kept.key.bits;
+        let batch = match &mut self.source {
+            None => return Ok(self.take_turn()),
+            Some(Source::Here(stepper)) => Batch::new(stepper, self.next, bits, self.horizon),
+            Some(Source::Thread(batches)) => match batches.recv() {
+                Ok(batch) => batch,
+                Err(_) => return Ok(self.work_here()),
+            },
+        };
+        let orbit = Arc::make_mut(&mut self.orbit);
+        batch.points.into_iter().for_each(|point| orbit.push(point));
+        orbit.end = batch.end;
+        let (length, budget) = (orbit.points.len(), self.context.shared.orbit_budget);
+        if orbit.bytes() > budget {
+            return Err(over_budget(budget, self.next));
+        }
+        let unstored_time = {
+            let mut stored = lock(&self.kept.stored);
+            stored.1 += batch.time;
+            stored.1
+        };
+        if unstored_time > STORE_EVERY {
+            self.store();
+        }
+        let has_just_passed = (self.next..length).contains(&LEAST_THREADED);
+        if has_just_passed && !batch.has_escaped {
+            self.work_on_thread();
+        }
+        Ok(())
+    }
+
+    /// Takes up the points that others have found, or else becomes the one that adds more.
+    fn take_turn(&mut self) {
+        let is_mine = !self.kept.is_growing.swap(true, Ordering::Acquire);
+        let longest = lock(&self.kept.longest).clone();
+        if longest.points.len() > self.orbit.points.len() {
+            self.orbit = longest;
+            if is_mine {
+                self.kept.is_growing.store(false, Ordering::Release);
+            }
+        } else if !is_mine {
+            std::thread::sleep(Duration::from_millis(1));
+        } else {
+            if self.orbit.points.len() == 1
+                && let Some(loaded) = ReferenceOrbit::load(&self.kept.key, &self.entry())
+            {
+                *lock(&self.kept.stored) = (loaded.points.len(), Duration::ZERO);
+                self.orbit = Arc::new(loaded);
+            }
+            self.work_here();
+            if self.orbit.points.len() == self.next && self.next > LEAST_THREADED {
+                self.work_on_thread();
+            }
+        }
+    }
+
+    fn stepper(&self) -> Stepper {
+        Stepper::new(&self.kept.key, self.orbit.end.clone(), self.context.shared.simd)
+    }
+
+    fn work_here(&mut self) {
+        self.source = Some(Source::Here(Box::new(self.stepper())));
+    }
+
+    /// The thread ends when the orbit escapes, or when nobody wants its next batch.
+    fn work_on_thread(&mut self) {
+        if self.context.shared.threads == 1 {
+            return;
+        }
+        let (mut stepper, mut length) = (self.stepper(), self.orbit.points.len());
+        let (bits, horizon, (sender, batches)) =
+            (self.kept.key.bits, self.horizon, sync_channel(4));
+        let work = move || {
+            loop {
+                let batch = Batch::new(&mut stepper, length, bits, horizon);
+                let has_escaped = batch.has_escaped;
+                length += batch.points.len();
+                if sender.send(batch).is_err() || has_escaped {
+                    break;
+                }
+            }
+        };
+        if std::thread::Builder::new().spawn(work).is_ok() {
+            self.source = Some(Source::Thread(batches));
+        }
+    }
+
+    fn entry(&self) -> Entry {
+        stored::entry(&self.kept.key, &self.context.shared.cache)
+    }
+
+    fn store(&self) {
+        let (mut stored, length) = (lock(&self.kept.stored), self.orbit.points.len());
+        if length > stored.0 {
+            let entry = self.entry();
+            entry.spend(stored.1);
+            if self.orbit.store(&entry, stored.0) {
+                *stored = (length, Duration::ZERO);
+            }
+        }
+    }
+}
+
+/// Leaves what was worked out for others, even if the render was cancelled.
+impl Drop for OrbitReader<'_> {
+    fn drop(&mut self) {
+        if self.source.take().is_none() {
+            return;
+        }
+        let budget = self.context.shared.orbit_budget;
+        if self.orbit.bytes() <= budget && !std::thread::panicking() {
+            self.store();
+            *lock(&self.kept.longest) = self.orbit.clone();
+        } else {
+            *lock(&self.kept.stored) = Default::default();
+        }
+        self.kept.is_growing.store(false, Ordering::Release);
+        // The kept orbits together stay within the budget of one. The oldest make room.
+        let mut bytes = 0;
+        lock(&self.context.shared.kept).retain(|kept| {
+            bytes += kept.downcast_ref::<Kept>().map_or(0, |kept| lock(&kept.longest).bytes());
+            bytes <= budget
+        });
+    }
+}
+
+impl Batch {
+    /// Takes a millisecond or two of steps, or fewer while the orbit's `length` is small, since the
+    /// reader may not want them all.
+    fn new(stepper: &mut Stepper, length: usize, bits: usize, horizon: f64) -> Self {
+        let started = Instant::now();
+        let steps = ((1 << 23) / bits.max(2048)).min(8 + length / 32).max(1);
+        let (mut points, mut has_escaped) = (Vec::with_capacity(steps), false);
+        while points.len() < steps && !has_escaped {
+            let point = stepper.advance();
+            has_escaped = norm(point.z.map(Extended::to_f64)) > horizon;
+            points.push(point);
+        }
+        Self { points, end: stepper.position(), time: started.elapsed(), has_escaped }
+    }
+}
+
+fn over_budget(budget: usize, steps: usize) -> Diagnostic {
+    let message =
+        format!("the reference orbit would pass its memory budget of {} MiB", budget >> 20);
+    let hint = format!(
+        "set `fractal.iterations` under {}, or move the centre to a point that escapes sooner",
+        steps - steps / 100
+    );
+    Diagnostic::new(message).with_hint(hint).about("fractal.iterations")
+}

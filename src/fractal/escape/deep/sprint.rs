@@ -1,0 +1,151 @@
+//! Takes samples along one segment of the reference orbit, on the guess that none of them escapes
+//! or needs rebasing.
+//!
+//! Few do in any one segment. So the steps here have the arithmetic of [`Perturb`], but at most one
+//! cheap test, which errs on the side of doubt. A doubtful sample is put aside as it was at the
+//! segment's start, for [`Perturb`] to take it through again.
+//!
+//! [`Perturb`]: super::perturb::Perturb
+
+use super::Deep;
+use super::bucket::{Bucket, COUNT, Packet};
+use super::perturb::REBASE_BELOW;
+use crate::fractal::escape::iteration::Fold;
+use crate::fractal::escape::recurrence::Recurrence;
+use crate::fractal::escape::tracker::{PLAIN, pair, set_pair};
+use crate::sample::complex::{Complex, add, multiply, norm};
+use crate::simd::{Lanes, Task};
+
+#[derive(Default)]
+pub struct Scratch {
+    steps: Vec<Step>,
+    /// The places in the bucket of the doubtful samples.
+    holes: Vec<usize>,
+}
+
+/// What a step needs to know of the reference point that it starts from.
+struct Step {
+    base: [f64; 2],
+    doubled: [f64; 2],
+    /// A sample is in doubt if its |z|^2, less the reference's, is under this.
+    doubt_below: f64,
+}
+
+/// Moves a bucket's samples to the segment's end, where they are.
+pub struct Sprint<'a, F, const N: usize> {
+    pub deep: &'a Deep,
+    pub recurrence: F,
+    /// The reference's points from the segment's start to its end.
+    pub points: &'a [[f64; 2]],
+    /// If given, samples of other sizes have been moved already, and are dropped.
+    pub sizes: Option<[f64; 2]>,
+    /// Whether every offset is under the segment's safe radius, and needs no test.
+    pub is_safe: bool,
+    pub bucket: &'a mut Bucket,
+    pub doubtful: &'a mut Bucket,
+    pub scratch: &'a mut Scratch,
+}
+
+impl<F: Recurrence, const N: usize> Task for Sprint<'_, F, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(mut self) {
+        if const { L::WIDTH == 1 } {
+            unreachable!("the scalar back end tests every step");
+        } else if const { N == PLAIN } {
+            self.sprint::<L, 4>();
+        } else {
+            self.sprint::<L, 2>();
+        }
+    }
+}
+
+impl<F: Recurrence, const N: usize> Sprint<'_, F, N> {
+    #[inline(always)]
+    fn sprint<L: Lanes, const K: usize>(&mut self) {
+        if let Some(sizes) = self.sizes {
+            self.bucket.retain::<L>(sizes);
+        }
+        self.scratch.steps.clear();
+        self.scratch.steps.extend(self.points.iter().map(|&base| Step {
+            base,
+            doubled: add(base, base),
+            // The margins are far wider than any rounding, or any underflow.
+            doubt_below: (REBASE_BELOW - 0.999) * norm(base) + 1e-290,
+        }));
+        let direct = &self.deep.direct;
+        let (steps, end) = ((self.points.len() - 1) as f64, self.points[self.points.len() - 1]);
+        let zero = L::splat(0.0);
+        for first in (0..self.bucket.columns.len).step_by(K * L::WIDTH) {
+            let (mut states, mut dcs) = ([[zero; N]; K], [[zero; 2]; K]);
+            for k in 0..K {
+                let Packet { state, offset, .. } = self.bucket.load::<L, N>(first + k * L::WIDTH);
+                (states[k], dcs[k]) = (state, self.deep.dc(offset));
+            }
+            let is_sure = match self.is_safe {
+                true => self.take_steps::<L, K, false>(&mut states, &dcs),
+                false => self.take_steps::<L, K, true>(&mut states, &dcs),
+            };
+            for k in 0..K {
+                let at = first + k * L::WIDTH;
+                let count = self.bucket.columns.get::<L>(COUNT, at) + L::splat(steps);
+                if !self.is_safe {
+                    // An orbit that escaped on the way is still outside.
+                    let is_sure = is_sure[k]
+                        & norm(add(splat(end), pair(&states[k], 0)))
+                            .le(L::splat(direct.radius * direct.radius))
+                        & count.lt(L::splat(direct.limit as f64));
+                    let mut bits = !L::bits(is_sure) & self.bucket.columns.filled::<L>(at);
+                    if bits != 0 {
+                        self.doubtful.push(&self.bucket.load::<L, N>(at), bits);
+                    }
+                    while bits != 0 {
+                        self.scratch.holes.push(at + bits.trailing_zeros() as usize);
+                        bits &= bits - 1;
+                    }
+                }
+                self.bucket.update(at, count, states[k]);
+            }
+        }
+        while let Some(at) = self.scratch.holes.pop() {
+            self.bucket.swap_remove(at);
+        }
+    }
+
+    /// Gives the lanes that surely needed no rebasing.
+    #[inline(always)]
+    fn take_steps<L: Lanes, const K: usize, const TESTED: bool>(
+        &self,
+        states: &mut [[L; N]; K],
+        dcs: &[Complex<L>; K],
+    ) -> [L::Mask; K] {
+        let (recurrence, tracker) = (self.recurrence, &self.deep.direct.tracker);
+        let mut is_sure = [L::always(); K];
+        for [step, next] in self.scratch.steps.array_windows() {
+            let (base, doubled) = (splat::<L>(step.base), splat::<L>(step.doubled));
+            for k in 0..K {
+                let delta = pair(&states[k], 0);
+                let (z, sum) = (add(base, delta), add(doubled, delta));
+                if TESTED {
+                    // This is |z|^2 - |base|^2. The plain square needs both its products anyway.
+                    let gain = sum[0] * delta[0] + sum[1] * delta[1];
+                    is_sure[k] = is_sure[k] & L::splat(step.doubt_below).le(gain);
+                }
+                let change = match (recurrence.fold(), recurrence.power()) {
+                    (Fold::None, 2) => multiply(sum, delta),
+                    _ => recurrence.perturb(base, delta, z),
+                };
+                let delta = add(change, dcs[k]);
+                tracker.follow(recurrence, &mut states[k], z, add(splat(next.base), delta));
+                set_pair(&mut states[k], 0, delta);
+            }
+        }
+        is_sure
+    }
+}
+
+#[inline(always)]
+fn splat<L: Lanes>([x, y]: [f64; 2]) -> Complex<L> {
+    [L::splat(x), L::splat(y)]
+}
