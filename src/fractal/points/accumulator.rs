@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::cell::{AnyHit, Hit, SMALL_CELL_BITS, SmallHit};
+use super::cell::{AnyHit, CellKind, Hit, SMALL_CELL_BITS, SmallHit};
 use super::density::Density;
 use super::queues::{Addressing, Queues};
 use crate::math::affine::Affine;
@@ -16,6 +16,8 @@ pub const BUFFERED: usize = 256;
 const SLOTS: usize = 4096;
 
 /// Points of the plane, laid out for vector arithmetic.
+#[derive(Clone)]
+#[repr(align(64))]
 pub struct PointBuffer {
     pub xs: [f64; BUFFERED],
     pub ys: [f64; BUFFERED],
@@ -67,6 +69,26 @@ impl<'a> Accumulator<'a> {
         rows.start.max(self.density.rows.start)..rows.end.min(self.density.rows.end)
     }
 
+    /// Whether any cell records the points' tints.
+    pub fn is_tinted(&self) -> bool {
+        self.density.kinds != [CellKind::Plain]
+    }
+
+    /// Adds a weight and a sum of tints to a cell, unless it lies past the end of its row. The row
+    /// must be one that is being counted.
+    #[inline(always)]
+    pub fn add(&mut self, [column, row]: [u32; 2], weight: u32, tints: u32) {
+        let Density { width, tile_rows, ref rows, .. } = *self.density;
+        if column < width {
+            let row = row - rows.start;
+            let tile = row >> tile_rows.trailing_zeros();
+            let address =
+                tile << self.addressing.cell_bits | ((row & (tile_rows - 1)) * width + column);
+            let queues = self.any.get_or_insert_with(|| Queues::new(self.density, self.threads));
+            queues.push_one(address, weight, tints);
+        }
+    }
+
     #[inline(always)]
     fn locate(
         &self,
@@ -106,21 +128,13 @@ impl<'a> Accumulator<'a> {
     /// Adds the first `points` with their weights. This suits points that fall far apart. It is
     /// quicker if the caller knows that the weights are `whole`: each is 0 or 1.
     pub fn scatter(&mut self, buffer: &PointBuffer, points: usize, to_grid: &Affine, whole: bool) {
-        let mut places = [[0; BUFFERED]; 2];
-        self.locate(buffer, to_grid, &self.density.rows, &mut places);
-        let (Self { density, threads, addressing, simd, .. }, [addresses, _]) =
-            (&*self, &mut places);
-        for (address, weight) in addresses.iter_mut().zip(&buffer.weights) {
-            *address = if *weight > 0 { *address } else { addressing.outside };
-        }
-        let (density, threads, simd) = (*density, *threads, *simd);
-        let addresses = &addresses[..points.min(BUFFERED)];
+        let Self { density, threads, addressing, simd, .. } = *self;
         if whole && addressing.cell_bits <= SMALL_CELL_BITS {
             let queues = self.small.get_or_insert_with(|| Queues::new(density, threads));
-            simd.run(Push { queues, addresses, buffer });
+            simd.run(Scatter { buffer, points, to_grid, density, addressing, queues });
         } else {
             let queues = self.any.get_or_insert_with(|| Queues::new(density, threads));
-            simd.run(Push { queues, addresses, buffer });
+            simd.run(Scatter { buffer, points, to_grid, density, addressing, queues });
         }
     }
 
@@ -143,24 +157,51 @@ impl<'a> Accumulator<'a> {
 fn spill(queues: &mut Queues<AnyHit>, address: u32, sum: &mut u64) {
     let sum = std::mem::take(sum);
     if sum > 0 {
-        queues.push::<f64>([[address, sum as u32, (sum >> 32) as u32]].into_iter());
+        queues.push_one(address, sum as u32, (sum >> 32) as u32);
     }
 }
 
-struct Push<'a, 'b, H> {
-    queues: &'a mut Queues<'b, H>,
-    addresses: &'a [u32],
+/// Puts each point in its tile's queue. It is plain code, which the compiler vectorises.
+struct Scatter<'a, 'b, H> {
     buffer: &'a PointBuffer,
+    points: usize,
+    to_grid: &'a Affine,
+    density: &'a Density,
+    addressing: Addressing,
+    queues: &'a mut Queues<'b, H>,
 }
 
-impl<H: Hit> Task for Push<'_, '_, H> {
+impl<H: Hit> Task for Scatter<'_, '_, H> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes, const K: usize>(self) {
-        let amounts = self.buffer.weights.iter().zip(&self.buffer.tints);
-        let hits = self.addresses.iter().zip(amounts);
-        self.queues.push::<L>(hits.map(|(address, (weight, tint))| [*address, *weight, *tint]));
+        let Self { buffer, points, to_grid, density, addressing, queues } = self;
+        let (width, row_bits) = (density.width, density.tile_rows.ilog2());
+        let (top, height) = (density.rows.start, density.rows.len() as u32);
+        let (outside, points) = (addressing.outside >> addressing.cell_bits, points.min(BUFFERED));
+        let [mut tiles, mut cells] = nearest_cells(buffer, to_grid);
+        let mut inside = 0_u32;
+        for index in 0..BUFFERED {
+            let (column, row) = (tiles[index], cells[index].wrapping_sub(top));
+            let is_inside = (column < width) & (row < height) & (buffer.weights[index] > 0);
+            tiles[index] = if is_inside { row >> row_bits } else { outside };
+            cells[index] = (row & ((1 << row_bits) - 1)).wrapping_mul(width).wrapping_add(column);
+            inside += u32::from(is_inside);
+        }
+        let hit = |index: usize| {
+            (tiles[index], H::new(cells[index], buffer.weights[index], buffer.tints[index]))
+        };
+        if inside as usize > BUFFERED * 2 / 3 {
+            return queues.push::<L>((0..points).map(hit));
+        }
+        // In a band or a zoomed view most points miss, and it is quicker to list the others first.
+        let (mut listed, mut count) = ([0; BUFFERED], 0);
+        for (index, tile) in tiles.iter().enumerate().take(points) {
+            listed[count % BUFFERED] = index as u8;
+            count += usize::from(*tile != outside);
+        }
+        queues.push::<L>(listed[..count].iter().map(|index| hit(usize::from(*index))));
     }
 }
 
@@ -186,11 +227,7 @@ impl Task for Locate<'_> {
         let (to_grid, width, row_bits) = (*self.to_grid, density.width, density.tile_rows.ilog2());
         let (top, height) = (self.rows.start, self.rows.len() as u32);
         let first_row = density.rows.start;
-        let (mut columns, mut rows) = ([0; BUFFERED], [0; BUFFERED]);
-        for index in 0..BUFFERED {
-            let [x, y] = to_grid.apply([self.buffer.xs[index], self.buffer.ys[index]]);
-            (columns[index], rows[index]) = (nearest(x), nearest(y));
-        }
+        let [columns, rows] = nearest_cells(self.buffer, &to_grid);
         let [addresses, slots] = self.places;
         for index in 0..BUFFERED {
             let (column, row) = (columns[index], rows[index].wrapping_sub(first_row));
@@ -202,6 +239,17 @@ impl Task for Locate<'_> {
             slots[index] = if is_inside { column.wrapping_mul(65).wrapping_add(row) } else { 0 };
         }
     }
+}
+
+/// The columns and the rows of a buffer's points.
+#[inline(always)]
+fn nearest_cells(buffer: &PointBuffer, to_grid: &Affine) -> [[u32; BUFFERED]; 2] {
+    let (to_grid, mut cells) = (*to_grid, [[0; BUFFERED]; 2]);
+    for index in 0..BUFFERED {
+        let [x, y] = to_grid.apply([buffer.xs[index], buffer.ys[index]]);
+        (cells[0][index], cells[1][index]) = (nearest(x), nearest(y));
+    }
+    cells
 }
 
 /// What is negative, huge or NaN comes out far past any grid.

@@ -4,13 +4,14 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError, RwLock};
 use std::time::Duration;
 
 use super::cell::CellKind;
 use super::density::Density;
 use super::grid::{Grid, tile_rows};
+use super::tally::Recorder;
 use crate::diagnostic::Result;
 use crate::sample::Context;
 use crate::sync::lock;
@@ -37,6 +38,7 @@ pub struct Banding {
 pub struct Bands {
     grid: Grid,
     kinds: Vec<CellKind>,
+    recorder: Option<Arc<Recorder>>,
     banding: Banding,
     band_rows: u32,
     /// Each band by its number, with how many of its rows were read.
@@ -53,14 +55,18 @@ pub struct Band {
     pub chunks_taken: AtomicU64,
     /// Read by each thread that is plotting, so that to write is to wait for them all.
     pub plotting: RwLock<()>,
-    /// It is set once every chunk is in the band, to the kinds of cell that the cache should keep.
-    pub plotted: OnceLock<Vec<usize>>,
-    /// Whether each tile has been offered to the cache.
-    pub offered: Vec<AtomicBool>,
+    /// It is set once every chunk is in the band, to whether the cache should keep it.
+    pub plotted: OnceLock<bool>,
 }
 
 impl Bands {
-    pub fn new(grid: Grid, kinds: Vec<CellKind>, banding: Banding) -> Self {
+    /// Only a grid that fits in one band may have a recorder.
+    pub fn new(
+        grid: Grid,
+        kinds: Vec<CellKind>,
+        recorder: Option<Recorder>,
+        banding: Banding,
+    ) -> Self {
         let row_bytes = grid.size[0] as usize * kinds.iter().map(CellKind::bytes).sum::<usize>();
         let (fitting, tile_rows) = (banding.bytes / row_bytes, tile_rows(grid.size));
         let band_rows = match u32::try_from(fitting) {
@@ -70,8 +76,8 @@ impl Bands {
             }
             _ => grid.size[1],
         };
-        let (held, spare) = (Mutex::default(), Mutex::default());
-        Self { grid, kinds, banding, band_rows, held, released: Condvar::new(), spare }
+        let (held, spare, recorder) = (Mutex::default(), Mutex::default(), recorder.map(Arc::new));
+        Self { grid, kinds, recorder, banding, band_rows, held, released: Condvar::new(), spare }
     }
 
     pub fn count(&self) -> u32 {
@@ -119,10 +125,10 @@ impl Bands {
         let end = (rows.end + self.banding.overlap).next_multiple_of(tile_rows(self.grid.size));
         let mut density =
             Density::new(&self.grid, rows.start..end.min(self.grid.size[1]), &self.kinds);
+        density.recorder = self.recorder.clone();
         lock(&self.spare).pop().into_iter().for_each(|old| density.recycle(old));
         Band {
             number,
-            offered: density.tiles().map(|_| AtomicBool::new(false)).collect(),
             density,
             chunks_taken: AtomicU64::new(0),
             plotting: RwLock::default(),

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use super::sheet::{self, Sheet};
 use crate::shade::FULL_TINT;
-use crate::shade::flame::{FlamePalette, KNOTS};
+use crate::shade::flame::FlamePalette;
 
 /// One or more points in one cell: the cell's place in its tile, a weight, and a tint whose meaning
 /// depends on the [`CellKind`].
 pub trait Hit: Copy + Default {
+    /// Whether its weight may be other than 1.
+    const IS_WEIGHTED: bool;
+
     fn new(cell: u32, weight: u32, tint: u32) -> Self;
     fn parts(self) -> (usize, u32, u32);
 }
@@ -16,6 +19,8 @@ pub trait Hit: Copy + Default {
 pub type AnyHit = [u32; 3];
 
 impl Hit for AnyHit {
+    const IS_WEIGHTED: bool = true;
+
     #[inline(always)]
     fn new(cell: u32, weight: u32, tint: u32) -> Self {
         [cell, weight, tint]
@@ -34,6 +39,8 @@ const TINT_BITS: u32 = FULL_TINT.count_ones();
 pub const SMALL_CELL_BITS: u32 = SmallHit::BITS - TINT_BITS;
 
 impl Hit for SmallHit {
+    const IS_WEIGHTED: bool = false;
+
     #[inline(always)]
     fn new(cell: u32, _: u32, tint: u32) -> Self {
         cell << TINT_BITS | tint
@@ -54,10 +61,8 @@ pub enum CellKind {
     Tinted,
     /// Three weights. The tint says which of them a hit adds to.
     Sorted,
-    /// The red, green and blue that a flame's palette gives to the tints, and the weight.
+    /// Red, green, blue and the weight. The tint is an entry of this flame palette.
     Colored(Arc<FlamePalette>),
-    /// The weight near each of a flame palette's knots, which serves for any smooth palette.
-    Knots,
 }
 
 impl CellKind {
@@ -68,7 +73,6 @@ impl CellKind {
             Self::Tinted => 2,
             Self::Sorted => 3,
             Self::Colored(_) => 4,
-            Self::Knots => KNOTS,
         }
     }
 
@@ -83,7 +87,6 @@ impl CellKind {
             Self::Tinted => "tinted",
             Self::Sorted => "sorted",
             Self::Colored(palette) => &palette.digest,
-            Self::Knots => "knots",
         }
     }
 
@@ -97,22 +100,18 @@ impl CellKind {
             Self::Sorted => sheet
                 .add_each(hits.map(|(cell, weight, tint)| (3 * cell + tint as usize, [weight]))),
             Self::Colored(palette) => sheet.add_each(hits.map(|(cell, weight, tint)| {
-                (4 * cell, palette.color(tint).map(|part| u32::from(part) * weight))
-            })),
-            Self::Knots => sheet.add_each(hits.map(|(cell, weight, tint)| {
-                let (knot, shares) = FlamePalette::between_knots(tint);
-                (KNOTS * cell + knot, shares.map(|share| share * weight))
+                (4 * cell, palette.color(tint as u8).map(|part| part * weight))
             })),
         }
     }
 
+    pub fn palette(&self) -> Option<&FlamePalette> {
+        if let Self::Colored(palette) = self { Some(palette) } else { None }
+    }
+
     /// Another kind, from whose sums this one's follow exactly.
     pub fn richer(&self) -> Option<Self> {
-        match self {
-            Self::Plain => Some(Self::Tinted),
-            Self::Colored(palette) if palette.knots.is_some() => Some(Self::Knots),
-            _ => None,
-        }
+        (*self == Self::Plain).then_some(Self::Tinted)
     }
 
     /// Adds an encoded sheet of `cells` cells. It is of this kind, or else of the richer one.
@@ -120,17 +119,9 @@ impl CellKind {
         if !bytes.is_empty() {
             to.open(cells * self.sums());
         }
-        match self {
-            _ if !is_richer => sheet::decode(bytes, cells * self.sums(), |at, sum| to.add(at, sum)),
-            Self::Colored(palette) => {
-                let knots = palette.knots.as_ref()?;
-                sheet::decode(bytes, cells * KNOTS, |at, sum| {
-                    for (channel, part) in knots[at % KNOTS].into_iter().enumerate() {
-                        to.add(4 * (at / KNOTS) + channel, sum.saturating_mul(part.into()));
-                    }
-                })
-            }
-            _ => sheet::decode(bytes, 2 * cells, |at, sum| {
+        match is_richer {
+            false => sheet::decode(bytes, cells * self.sums(), |at, sum| to.add(at, sum)),
+            true => sheet::decode(bytes, 2 * cells, |at, sum| {
                 to.add(at / 2, if at.is_multiple_of(2) { sum } else { 0 });
             }),
         }

@@ -2,17 +2,18 @@
 //! those have them, and otherwise each thread that wants a band plots its chunks until none is left.
 
 use std::ops::Range;
-use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, PoisonError};
+use std::time::Instant;
 
 use super::accumulator::Accumulator;
 use super::bands::{Band, Banding, Bands};
 use super::cell::CellKind;
 use super::cloud::{Plotter, Points};
-use super::density::Density;
-use super::grid::Grid;
+use super::density::{Density, Tile};
+use super::grid::{Grid, tile_rows};
 use super::sheet::Sheet;
+use super::tally::{self, Recorder};
 use crate::diagnostic::Result;
 use crate::hash::sha256;
 use crate::keys::viewport::Viewport;
@@ -25,11 +26,9 @@ use crate::sync::Once;
 pub const CELL_BYTES: usize = 660 << 20;
 /// A band needs no more than this if it plots only its own points.
 const LOCAL_BAND_BYTES: usize = 160 << 20;
-/// About what a point of a flame takes. It only helps to foresee what the cache will keep.
-const SECONDS_A_POINT: f64 = 15e-9;
-/// To record knots makes a flame a fifth to a half slower. If its own palette has no use for them, that
-/// is worth it only from this many points. Fewer are made again in a second or so.
-const SLOW_POINTS: u64 = 100_000_000;
+/// A flame's sums of colours are kept beside its tally where that is this many times as large. Then
+/// a change of tone alone need not read the tally.
+const LARGE_TALLY: usize = 8;
 
 /// Every `count`th chunk, from number `index` on.
 #[derive(Clone, Copy)]
@@ -44,9 +43,7 @@ pub struct Counter {
     pub points: Points,
     pub viewport: Viewport,
     pub grid: Grid,
-    pub cached: Entry,
-    /// How many kinds of cell the picture needs. One more may be recorded, only for the cache.
-    needed: usize,
+    pub cached: Arc<Entry>,
     bands: Bands,
     overlap: u32,
     share: Share,
@@ -59,7 +56,7 @@ impl Counter {
     /// is read tile by tile.
     pub fn new(
         points: &Points,
-        mut kinds: Vec<CellKind>,
+        kinds: Vec<CellKind>,
         bytes: usize,
         share: Option<Share>,
         context: &Context,
@@ -70,19 +67,17 @@ impl Counter {
         let size = viewport.size.map(|side| side * points.supersample);
         let grid = Grid::new(&viewport, size).widened(margin);
         let cache = if share.is_some() { &Cache::default() } else { &context.shared.cache };
-        let (cached, needed) = (cache.entry(&points.identity()), kinds.len());
+        let cached = Arc::new(cache.entry(&points.identity()));
         let names: Vec<_> = kinds.iter().map(CellKind::name).collect();
         let name = sha256(&format!("{} {names:?}", points.identity()));
 
-        let cell_bytes: usize = kinds.iter().chain([&CellKind::Knots]).map(CellKind::bytes).sum();
-        let expected = Duration::from_secs_f64(points.points as f64 * SECONDS_A_POINT);
-        if let CellKind::Colored(palette) = &kinds[0]
-            && (palette.knots.is_some() || points.points >= SLOW_POINTS || cached.wants(0))
-            && grid.cells() * cell_bytes as f64 <= bytes as f64
-            && cached.would_want(stored_bytes(&CellKind::Knots, grid.cells() as usize), expected)
-        {
-            kinds.push(CellKind::Knots);
-        }
+        // A tally gets most of the memory that the cells leave, if they leave a sixth or more.
+        let cell_bytes: usize = kinds.iter().map(CellKind::bytes).sum();
+        let spare = bytes.saturating_sub((grid.cells() * cell_bytes as f64) as usize);
+        let tiles = grid.size[1].div_ceil(tile_rows(grid.size));
+        let recorder = (kinds[0].palette().is_some() && spare >= bytes / 6 && spare > 0)
+            .then(|| Recorder::new(&cached, tiles, spare / 4 * 3))
+            .flatten();
 
         let (rows, overlap) = match share {
             None if margin > 0 => (size[1], 2 * margin + points.supersample),
@@ -92,10 +87,10 @@ impl Counter {
             true => (LOCAL_BAND_BYTES.min(bytes / 2), 2),
             false => (bytes, 1),
         };
-        let bands = Bands::new(grid, kinds, Banding { rows, overlap, bytes, most_held });
+        let bands = Bands::new(grid, kinds, recorder, Banding { rows, overlap, bytes, most_held });
         let (points, plotter) = (points.clone(), Once::default());
         let share = share.unwrap_or(Share { index: 0, count: 1 });
-        Self { name, points, viewport, grid, cached, needed, bands, overlap, share, plotter }
+        Self { name, points, viewport, grid, cached, bands, overlap, share, plotter }
     }
 
     pub fn plotter(&self, context: &Context) -> Result<&dyn Plotter> {
@@ -113,25 +108,36 @@ impl Counter {
     ) -> Result<()> {
         self.bands.visit(rows, context, |band, rows| {
             let tiles = band.density.tiles_of(&(rows.start..rows.end + self.overlap));
-            for tile in tiles.clone() {
-                if let Some(shares) = &context.shared.shares {
-                    self.add_up(&**shares, &band.density, tile)?;
-                } else if band.plotted.get().is_none() && !self.recall(&band.density, tile) {
-                    self.plot(band, context)?;
-                }
-            }
-            tiles.for_each(|tile| self.offer(band, tile));
+            // Threads on neighbouring rows want many of the same tiles, so each first takes those
+            // that no other is working on.
+            let free = tiles.clone().filter(|tile| !band.density.is_busy(*tile));
+            free.chain(tiles.clone()).try_for_each(|tile| self.fill(band, tile, context))?;
             each(&band.density, rows)
         })
     }
 
-    /// Fills a tile with the sums of all the shares.
-    fn add_up(&self, shares: &dyn Shares, density: &Density, number: u32) -> Result<()> {
-        if density.tile(number).is_recalled {
+    /// Finishes a tile.
+    fn fill(&self, band: &Band, number: u32, context: &Context) -> Result<()> {
+        let density = &band.density;
+        if density.tile(number).is_finished {
+            return Ok(());
+        } else if let Some(shares) = &context.shared.shares {
+            return self.add_up(&**shares, density, number);
+        } else if band.plotted.get().is_none() && self.recall(density, number) {
             return Ok(());
         }
+        let is_kept = match band.plotted.get() {
+            Some(is_kept) => *is_kept,
+            None => self.plot(band, context)?,
+        };
+        self.finish(density, number, is_kept);
+        Ok(())
+    }
+
+    /// Fills a tile with the sums of all the shares.
+    fn add_up(&self, shares: &dyn Shares, density: &Density, number: u32) -> Result<()> {
         let (mut tile, cells) = (density.tile_mut(number), density.cells_in(number));
-        if !tile.is_recalled {
+        if !tile.is_finished {
             let mut sheets: Vec<_> = tile.sheets.iter_mut().map(Sheet::spare).collect();
             shares.read(&self.name, number, &mut |mut bytes| {
                 for (kind, sheet) in density.kinds.iter().zip(&mut sheets) {
@@ -140,35 +146,36 @@ impl Counter {
                 }
                 bytes.is_empty().then_some(())
             })?;
-            (tile.sheets, tile.is_recalled) = (sheets, true);
+            (tile.sheets, tile.is_finished) = (sheets, true);
         }
         Ok(())
     }
 
     /// Fills a tile from the cache, if that has all that the picture needs of it.
     fn recall(&self, density: &Density, number: u32) -> bool {
-        if density.tile(number).is_recalled {
+        let (mut tile, cells) = (density.tile_mut(number), density.cells_in(number));
+        if tile.is_finished {
             return true;
         }
-        let (mut tile, cells) = (density.tile_mut(number), density.cells_in(number));
         let sheet = |(kind, old): (&CellKind, &mut Sheet)| {
             let read = |kind: &CellKind| self.cached.read(&record_name(kind, number));
             let own = read(kind).map(|bytes| (bytes, false));
-            let (bytes, is_richer) = own.or_else(|| Some((read(&kind.richer()?)?, true)))?;
             let mut sheet = old.spare();
-            kind.add(&bytes, is_richer, cells, &mut sheet).map(|()| sheet)
+            match own.or_else(|| Some((read(&kind.richer()?)?, true))) {
+                Some((bytes, is_richer)) => kind.add(&bytes, is_richer, cells, &mut sheet)?,
+                None => tally::recall(&self.cached, (number, cells), kind.palette()?, &mut sheet)?,
+            }
+            Some(sheet)
         };
-        if !tile.is_recalled
-            && let Some(sheets) =
-                density.kinds[..self.needed].iter().zip(&mut tile.sheets).map(sheet).collect()
-        {
-            (tile.sheets, tile.is_recalled) = (sheets, true);
+        if let Some(sheets) = density.kinds.iter().zip(&mut tile.sheets).map(sheet).collect() {
+            (tile.sheets, tile.is_finished) = (sheets, true);
         }
-        tile.is_recalled
+        tile.is_finished
     }
 
-    /// Helps to plot the band, and returns when every chunk is in it.
-    fn plot(&self, band: &Band, context: &Context) -> Result<()> {
+    /// Helps to plot the band, and returns when every chunk is in it. The result is whether the
+    /// cache should keep it.
+    fn plot(&self, band: &Band, context: &Context) -> Result<bool> {
         let (started, plotter) = (Instant::now(), self.plotter(context)?);
         let (chunks, bands) = (plotter.chunks(), u64::from(self.bands.count()));
         // Bands that plot only their own points are quick, and then the strips show the progress.
@@ -200,34 +207,43 @@ impl Counter {
         drop(plotting);
         outcome?;
         drop(band.plotting.write());
-        band.plotted.get_or_init(|| self.worth_keeping(&band.density));
-        Ok(())
+        Ok(*band.plotted.get_or_init(|| self.worth_keeping(&band.density)))
     }
 
-    /// The kinds of cell that the cache should keep of a band. It keeps all of a band or none, since
-    /// one missing tile costs as much as all of them.
-    fn worth_keeping(&self, density: &Density) -> Vec<usize> {
+    /// The cache keeps all of a band or none, since one missing tile costs as much as all of them.
+    fn worth_keeping(&self, density: &Density) -> bool {
+        if let Some(recorder) = &density.recorder {
+            // A tally is the one record that is kept whatever its writing costs.
+            return recorder.has_instalments() || self.cached.wants(0);
+        }
         let is_used = |tile: &u32| !density.tile(*tile).sheets[0].is_blank();
         let cells = density.tiles().filter(is_used).map(|tile| density.cells_in(tile)).sum();
-        let kinds = &density.kinds;
-        let is_implied = |kind: &CellKind| kind.richer().is_some_and(|rich| kinds.contains(&rich));
-        let richest = (0..kinds.len()).filter(|kind| !is_implied(&kinds[*kind])).collect();
-        let is_wanted = |choice: &Vec<usize>| {
-            self.cached.wants(choice.iter().map(|kind| stored_bytes(&kinds[*kind], cells)).sum())
-        };
-        [richest, (0..self.needed).collect()].into_iter().find(is_wanted).unwrap_or_default()
+        self.cached.wants(stored_bytes(&density.kinds, cells))
     }
 
-    /// Writes a tile that was plotted to the cache, once, if that wants it.
-    fn offer(&self, band: &Band, number: u32) {
-        let Some(kinds) = band.plotted.get() else { return };
-        let (density, tile) = (&band.density, band.density.tile(number));
-        let offered = &band.offered[(number - density.tiles().start) as usize];
-        if !tile.is_recalled && !offered.swap(true, Relaxed) {
-            for kind in kinds {
-                let name = record_name(&density.kinds[*kind], number);
-                self.cached.write(&name, tile.sheets[*kind].encode());
+    /// Finishes a tile that was plotted, and writes to the cache what that should keep of it.
+    fn finish(&self, density: &Density, number: u32, is_kept: bool) {
+        let (kinds, cells) = (&density.kinds[..], density.cells_in(number));
+        let mut tile = density.tile_mut(number);
+        let Tile { sheets, recording, is_finished } = &mut *tile;
+        if std::mem::replace(is_finished, true) {
+            return;
+        }
+        let recording = std::mem::take(recording);
+        let (earlier, recorder) = (recording.instalment_bytes, density.recorder.as_ref());
+        let tally = recorder.and_then(|to| to.finish((number, cells), recording, (kinds, sheets)));
+        drop(tile);
+        if !is_kept {
+            return;
+        } else if let Some((name, bytes)) = tally {
+            let is_large = earlier + bytes.len() > LARGE_TALLY * stored_bytes(kinds, cells);
+            self.cached.write(&name, bytes);
+            if !is_large {
+                return;
             }
+        }
+        for (kind, sheet) in kinds.iter().zip(&density.tile(number).sheets) {
+            self.cached.write(&record_name(kind, number), sheet.encode());
         }
     }
 }
@@ -236,7 +252,7 @@ fn record_name(kind: &CellKind, tile: u32) -> String {
     format!("{}-{tile}", kind.name())
 }
 
-/// About how many bytes these cells take in the cache. Most of a cell's knots have no weight.
-fn stored_bytes(kind: &CellKind, cells: usize) -> usize {
-    cells * (2 * kind.sums()).min(10)
+/// About how many bytes these cells take in the cache.
+fn stored_bytes(kinds: &[CellKind], cells: usize) -> usize {
+    cells * 2 * kinds.iter().map(CellKind::sums).sum::<usize>()
 }

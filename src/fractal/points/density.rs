@@ -1,11 +1,12 @@
 //! Exact sums of the points in each cell, which many threads add to at once.
 
 use std::ops::Range;
-use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::cell::{CellKind, Hit};
 use super::grid::{Grid, tile_rows};
 use super::sheet::Sheet;
+use super::tally::{Recorder, Recording};
 
 /// Some whole tiles of a grid.
 pub struct Density {
@@ -13,14 +14,17 @@ pub struct Density {
     pub width: u32,
     pub tile_rows: u32,
     pub kinds: Vec<CellKind>,
+    /// With this, points go to a tally, and reach the sheets when each tile is finished.
+    pub recorder: Option<Arc<Recorder>>,
     tiles: Vec<RwLock<Tile>>,
 }
 
 pub struct Tile {
     /// One for each kind of cell.
     pub sheets: Vec<Sheet>,
-    /// Whether its finished sums came from elsewhere, so that it must take no more points.
-    pub is_recalled: bool,
+    pub recording: Recording,
+    /// Whether the sheets have all its sums, so that it must take no more points.
+    pub is_finished: bool,
 }
 
 impl Density {
@@ -29,10 +33,10 @@ impl Density {
         let tile_rows = tile_rows(grid.size);
         let tile = |_| {
             let sheets = kinds.iter().map(|_| Sheet::default()).collect();
-            RwLock::new(Tile { sheets, is_recalled: false })
+            RwLock::new(Tile { sheets, recording: Recording::default(), is_finished: false })
         };
         let tiles = rows.clone().step_by(tile_rows as usize).map(tile).collect();
-        Self { rows, width: grid.size[0], tile_rows, kinds: kinds.into(), tiles }
+        Self { rows, width: grid.size[0], tile_rows, kinds: kinds.into(), recorder: None, tiles }
     }
 
     /// Takes over the memory of an earlier density of the same grid. Were it freed, each thread's
@@ -72,12 +76,20 @@ impl Density {
         self.lock(tile).write().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether another thread is writing to a tile.
+    pub fn is_busy(&self, tile: u32) -> bool {
+        self.lock(tile).try_read().is_err()
+    }
+
     pub fn deposit(&self, tile: u32, hits: &[impl Hit]) {
-        let (cells, mut tile) = (self.cells_in(tile), self.tile_mut(tile));
-        if tile.is_recalled {
+        let cells = self.cells_in(tile);
+        let Tile { sheets, recording, is_finished } = &mut *self.tile_mut(tile);
+        let mut record =
+            |to: &Recorder| to.add(hits, (tile, cells), recording, (&self.kinds, sheets));
+        if *is_finished || self.recorder.as_deref().is_some_and(&mut record) {
             return;
         }
-        for (kind, sheet) in self.kinds.iter().zip(&mut tile.sheets) {
+        for (kind, sheet) in self.kinds.iter().zip(sheets) {
             match sheet.is_blank() {
                 true => sheet.open(cells * kind.sums()),
                 false => sheet.fetch(hits.iter().map(|hit| hit.parts().0 * kind.sums())),

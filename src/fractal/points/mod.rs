@@ -20,6 +20,7 @@ mod queues;
 mod share;
 mod sheet;
 mod source;
+mod tally;
 
 pub use self::attractor::{ATTRACTOR_STARTERS, AttractorKeys};
 pub use self::bifurcation::BifurcationKeys;

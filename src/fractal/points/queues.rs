@@ -4,6 +4,8 @@
 //! to make a point. So hits wait until there are enough to be worth fetching their whole tile, which
 //! is then locked once for all of them.
 
+use std::ops::Range;
+
 use super::cell::{CellKind, Hit};
 use super::density::Density;
 use crate::simd::Lanes;
@@ -35,7 +37,8 @@ pub struct Queues<'a, H> {
     /// Each queue has this many places in `hits`.
     capacity: usize,
     hits: Vec<H>,
-    lengths: Vec<u32>,
+    /// For each queue, the next of its places in `hits`, and the end of them.
+    spaces: Vec<Range<u32>>,
 }
 
 impl<'a, H: Hit> Queues<'a, H> {
@@ -44,47 +47,58 @@ impl<'a, H: Hit> Queues<'a, H> {
         let affordable = BYTES.min(ALL_BYTES / threads) / size_of::<H>() / queues;
         // The more memory a tile has, the more hits it takes to be worth fetching.
         let cell_bytes: usize = density.kinds.iter().map(CellKind::bytes).sum();
-        let wanted = cells as usize * (cell_bytes / 4).max(4) / size_of::<H>();
+        let wanted = cells as usize * (cell_bytes / 2).max(4) / size_of::<H>();
         // An odd length keeps the ends of the queues out of one another's way in the CPU's cache.
         let capacity = affordable.min(wanted).max(32) | 1;
+        let step = capacity as u32;
         Self {
             density,
             cell_bits: Addressing::new(density).cell_bits,
             capacity,
             hits: vec![H::default(); capacity * queues + LINE],
-            lengths: vec![0; queues],
+            spaces: (0..queues as u32).map(|queue| queue * step..(queue + 1) * step).collect(),
         }
     }
 
-    /// Adds hits, each as its address, weight and tint.
+    /// Adds hits, each with the number of its queue.
     #[inline(always)]
-    pub fn push<L: Lanes>(&mut self, all: impl Iterator<Item = [u32; 3]>) {
-        let Self { density, cell_bits, capacity, .. } = *self;
-        let (hits, lengths) = (&mut self.hits[..], &mut self.lengths[..]);
-        for [address, weight, tint] in all {
-            let (queue, cell) = ((address >> cell_bits) as usize, address & ((1 << cell_bits) - 1));
-            let (first, length) = (queue * capacity, lengths[queue] as usize);
-            L::prefetch(&hits[first + length + LINE / size_of::<H>()]);
-            hits[first + length] = H::new(cell, weight, tint);
-            lengths[queue] = length as u32 + 1;
-            if length + 1 == capacity {
-                lengths[queue] = 0;
-                deliver(density, queue, &hits[first..][..capacity]);
+    pub fn push<L: Lanes>(&mut self, all: impl Iterator<Item = (u32, H)>) {
+        let (density, capacity) = (self.density, self.capacity);
+        let (hits, spaces) = (&mut self.hits[..], &mut self.spaces[..]);
+        for (queue, hit) in all {
+            let space = &mut spaces[queue as usize];
+            let place = space.start as usize;
+            L::prefetch(&hits[place + LINE / size_of::<H>()]);
+            hits[place] = hit;
+            space.start += 1;
+            if space.start == space.end {
+                space.start -= capacity as u32;
+                deliver(density, queue, &hits[space.start as usize..][..capacity]);
             }
         }
     }
 
+    /// Adds one hit by its address.
+    #[inline(always)]
+    pub fn push_one(&mut self, address: u32, weight: u32, tint: u32) {
+        let (queue, cell) = (address >> self.cell_bits, address & ((1 << self.cell_bits) - 1));
+        self.push::<f64>([(queue, H::new(cell, weight, tint))].into_iter());
+    }
+
     /// Delivers the hits that are still waiting.
     pub fn finish(self) {
-        for (queue, length) in self.lengths.iter().enumerate().filter(|(_, length)| **length > 0) {
-            deliver(self.density, queue, &self.hits[queue * self.capacity..][..*length as usize]);
+        for (queue, space) in (0..).zip(&self.spaces) {
+            let waiting = &self.hits[space.end as usize - self.capacity..space.start as usize];
+            if !waiting.is_empty() {
+                deliver(self.density, queue, waiting);
+            }
         }
     }
 }
 
 #[inline(never)]
-fn deliver(density: &Density, queue: usize, hits: &[impl Hit]) {
-    if let Some(tile) = density.tiles().nth(queue) {
+fn deliver(density: &Density, queue: u32, hits: &[impl Hit]) {
+    if let Some(tile) = density.tiles().nth(queue as usize) {
         density.deposit(tile, hits);
     }
 }

@@ -76,6 +76,17 @@ impl Sheet {
         }
     }
 
+    /// Adds amounts of any size to the sums from `first` on.
+    pub fn add_all(&mut self, first: usize, amounts: &[u64]) {
+        let words = &mut self.words[first..][..amounts.len()];
+        let bits = words.iter().zip(amounts).map(|(word, amount)| u64::from(*word) | amount);
+        if bits.fold(0, |all, bits| all | bits) <= u64::from(LOW / 2) {
+            words.iter_mut().zip(amounts).for_each(|(word, amount)| *word += *amount as u32);
+        } else {
+            (first..).zip(amounts).for_each(|(place, amount)| self.add(place, *amount));
+        }
+    }
+
     /// Reads the sums from `first` on. They stay under 2^53 unless a picture takes days, and beyond
     /// that they round in the same way everywhere.
     pub fn read(&self, first: usize, to: &mut [f64]) {
@@ -145,8 +156,9 @@ fn set_bits(mask: u8) -> impl Iterator<Item = usize> {
     masks.take_while(|mask| *mask > 0).map(|mask| mask.trailing_zeros() as usize)
 }
 
+/// Writes a number in LEB128.
 #[inline(always)]
-fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
+pub fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
         number >>= 7;
@@ -155,7 +167,7 @@ fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
 }
 
 #[inline(always)]
-fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+pub fn take_number(bytes: &mut &[u8]) -> Option<u64> {
     let (mut number, mut shift) = (0, 0);
     while shift < 63 {
         let byte = *bytes.split_off_first()?;

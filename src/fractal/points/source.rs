@@ -165,20 +165,25 @@ impl Source for PointSource {
 #[cfg(test)]
 mod tests {
     use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::Relaxed;
 
     use super::*;
     use crate::Scene;
     use crate::fractal::Subject;
-    use crate::sample::Shared;
+    use crate::sample::cache::{Cache, Disk};
+    use crate::sample::{Progress, Shared};
     use crate::simd::Simd;
 
     /// Draws strips of 7 rows on three threads, each of which takes every third.
-    fn draw(keys: &str, bytes: usize) -> Vec<Rgba> {
+    /// The flag says whether any points were plotted.
+    fn draw(keys: &str, bytes: usize, cache: &Cache) -> (Vec<Rgba>, bool) {
         let output = "output = { width = 600, height = 50, supersample = 2 }";
-        let scene = Scene::from_toml(&format!("{keys}\n{output}")).unwrap();
+        let scene = Scene::from_toml(&format!("{output}\n{keys}")).unwrap();
         let Subject::Points(points) = &scene.picture.subject else { panic!("{keys}") };
-        let (shared, cancel) = (Shared::new(Simd::fastest(), None), AtomicBool::new(false));
-        let context = Context { shared: &shared, cancel: &cancel, progress: &drop };
+        let shared = Shared { cache: cache.clone(), ..Shared::new(Simd::fastest(), None) };
+        let (cancel, has_plotted) = (AtomicBool::new(false), AtomicBool::new(false));
+        let progress = &|_: Progress| has_plotted.store(true, Relaxed);
+        let context = Context { shared: &shared, cancel: &cancel, progress };
         let source = PointSource::within(&[points], bytes, &context).unwrap();
         let mut pixels = vec![Rgba::TRANSPARENT; 600 * 50];
         let mut shares: [Vec<_>; 3] = Default::default();
@@ -195,7 +200,7 @@ mod tests {
                 });
             }
         });
-        pixels
+        (pixels, has_plotted.load(Relaxed))
     }
 
     #[test]
@@ -207,10 +212,37 @@ mod tests {
             "fractal = { type = 'bifurcation', warmup = 100, samples = 500 }",
             "fractal = { type = 'flame', seed = 1, quality = 2 }",
         ] {
-            let whole = draw(keys, CELL_BYTES);
+            let whole = draw(keys, CELL_BYTES, &Cache::default()).0;
             assert!(whole.iter().filter(|pixel| pixel.alpha() > 0.0).count() > 100, "{keys}");
             for bytes in [1, 700_000] {
-                assert!(draw(keys, bytes) == whole, "{keys} in bands of {bytes} bytes");
+                let (banded, _) = draw(keys, bytes, &Cache::default());
+                assert!(banded == whole, "{keys} in bands of {bytes} bytes");
+            }
+        }
+    }
+
+    #[test]
+    fn a_tally_gives_the_same_light_whether_it_is_whole_or_in_instalments_or_given_up() {
+        let flame = |opacity: f64, palette: &str| {
+            format!(
+                "palette.name = '{palette}'\ncoloring.estimator_radius = 0\n[fractal]\ntype = 'flame'\n\
+                 points = 1e6\ntransforms.a = {{ scale = 0.8, rotate = 70, opacity = {opacity} }}\n\
+                 transforms.b = {{ scale = 0.7, offset = [1, 0] }}"
+            )
+        };
+        // The cells take 3.3 MB, so the smaller memory leaves the tally very little.
+        for (opacity, bytes, limit, is_kept) in [
+            (1.0, CELL_BYTES, 1 << 30, true),
+            (0.7, CELL_BYTES, 1 << 30, true),
+            (1.0, 3_900_000, 1 << 30, true),
+            (0.7, 3_900_000, 1 << 20, false),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            let cache = Cache::on_disk(Disk::new(folder.path(), limit), true);
+            for (palette, plots) in [("fire", true), ("ice", !is_kept)] {
+                let keys = flame(opacity, palette);
+                let (fresh, _) = draw(&keys, CELL_BYTES, &Cache::default());
+                assert!(draw(&keys, bytes, &cache) == (fresh, plots), "{keys} in {bytes} bytes");
             }
         }
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::FlameTone;
 use super::estimator::{GROUP, Kernels, Spread};
 use super::gamma::Background;
-use super::palette::{FULL_COLOR, KNOT_SPACING};
+use super::palette::{FULL_COLOR, POINT_WEIGHT};
 use crate::color::Rgba;
 use crate::diagnostic::Result;
 use crate::sample::Context;
@@ -73,7 +73,7 @@ impl Patch {
 
 impl Developer {
     pub fn new(tone: &FlameTone, exposure: Exposure) -> Self {
-        let point_weight = f64::from(KNOT_SPACING * exposure.unit);
+        let point_weight = f64::from(POINT_WEIGHT * exposure.unit);
         Self {
             tone: tone.clone(),
             kernels: tone.estimator.map(Kernels::new),

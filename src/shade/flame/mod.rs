@@ -17,16 +17,14 @@ pub use self::develop::{Developer, Exposure, Scratch};
 use self::estimator::Estimator;
 use self::filter::Filter;
 use self::gamma::Gamma;
-pub use self::palette::{FlamePalette, KNOTS};
+pub use self::palette::{ENTRIES, FlamePalette};
 use super::Ink;
-use crate::color::{Rgba, Stop};
+use crate::color::Rgba;
 use crate::diagnostic::Result;
 use crate::keys::Tables;
 use crate::keys::coloring::Mode;
-use crate::keys::flame::{FilterShape, PaletteMode};
+use crate::keys::flame::FilterShape;
 
-/// A palette of at most this many evenly spaced colours is smooth enough to be drawn from knots.
-const SMOOTH_COLORS: usize = 8;
 /// The margin grows in steps of this many pixels. The usual filters all fit in one, so changing
 /// them does not change the cells.
 const MARGIN_STEP: u32 = 16;
@@ -34,8 +32,6 @@ const MARGIN_STEP: u32 = 16;
 #[derive(Clone, Debug)]
 pub struct FlameTone {
     ink: Ink,
-    /// A smooth palette has none.
-    palette_mode: Option<PaletteMode>,
     brightness: f64,
     gamma: Gamma,
     supersample: u32,
@@ -51,16 +47,11 @@ impl FlameTone {
         let mode = tables.coloring.mode(&[Mode::Maps])?;
         let (ink, supersample) =
             (Ink::resolve(tables, mode, 1.0, colors)?, tables.output.supersample(1)?);
-        let (keys, colors) = (&mut *tables.coloring, tables.palette.colors.or(Vec::new()));
-        let is_even = |color: &String| Stop::parse(color).is_ok_and(|stop| stop.position.is_none());
-        let is_smooth = colors.len() as f64 <= SMOOTH_COLORS as f64 * keys.fixed_period(1.0)?
-            && colors.iter().all(is_even);
-        let palette_mode = keys.palette_mode.or(PaletteMode::Step);
+        let keys = &mut *tables.coloring;
         let (radius, shape) =
             (keys.filter.within(0.0..=10.0, 0.5)?, keys.filter_shape.or(FilterShape::Gaussian));
         Ok(Self {
             ink,
-            palette_mode: (!is_smooth).then_some(palette_mode),
             brightness: keys.brightness.within(0.0..=1e6, brightness)?,
             gamma: Gamma::resolve(keys)?,
             supersample,
@@ -71,7 +62,7 @@ impl FlameTone {
     }
 
     pub fn palette(&self) -> FlamePalette {
-        FlamePalette::new(&self.ink.shades(), self.palette_mode)
+        FlamePalette::new(&self.ink.shades())
     }
 
     /// The cells beyond each edge of the image that must be counted.

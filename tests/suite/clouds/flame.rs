@@ -79,17 +79,26 @@ fn a_colour_moves_towards_its_transforms_at_their_speed() {
             "a = {{ {LEFT}, color = 0, color_speed = {speed} }}\nb = {{ {RIGHT}, color = 1, color_speed = {speed} }}"
         )
     };
-    // Two colours are drawn from knots, and nine from their own table.
-    let nine: Vec<_> =
-        (0..9).map(|step| format!("rgb(100% {}% 0%)", f64::from(step) * 12.5)).collect();
-    for colors in ["['red', 'yellow']".into(), format!("{nine:?}")] {
-        for speed in [1.0, 0.5, 0.2] {
-            let rest = format!("palette = {{ colors = {colors}, blend = 'srgb' }}");
-            let image = squares(&transforms(speed), &rest);
-            let (red, green) = (levels(&image, 0), levels(&image, 1));
-            assert_near(green[0] / red[0], 0.5 - speed / 2.0, 0.01);
-            assert_near(green[1] / red[1], 0.5 + speed / 2.0, 0.01);
-        }
+    for speed in [1.0, 0.5, 0.2] {
+        let rest = "palette = { colors = ['red', 'yellow'], blend = 'srgb' }";
+        let image = squares(&transforms(speed), rest);
+        let (red, green) = (levels(&image, 0), levels(&image, 1));
+        assert_near(green[0] / red[0], 0.5 - speed / 2.0, 0.01);
+        assert_near(green[1] / red[1], 0.5 + speed / 2.0, 0.01);
+    }
+}
+
+#[test]
+fn a_colour_between_two_entries_is_the_first_or_a_blend_of_both() {
+    let stripes: Vec<_> = ["red", "yellow"].into_iter().cycle().take(256).collect();
+    for (mode, place, expected) in
+        [("step", 64.75, 0.0), ("step", 65.0, 1.0), ("linear", 64.75, 0.75), ("linear", 65.0, 1.0)]
+    {
+        let image = squares(
+            &format!("a = {{ {LEFT}, color = {}, color_speed = 1 }}", place / 256.0),
+            &format!("palette.colors = {stripes:?}\ncoloring.palette_mode = '{mode}'"),
+        );
+        assert_near(levels(&image, 1)[0] / levels(&image, 0)[0], expected, 0.02);
     }
 }
 

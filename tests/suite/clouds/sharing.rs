@@ -28,12 +28,14 @@ fn plots(folder: &Folder, flags: &str) -> bool {
 
 #[cfg(unix)]
 #[test]
-fn a_flame_is_plotted_again_only_for_a_palette_that_is_not_smooth() {
+fn a_flame_is_not_plotted_again_for_any_palette_or_tone() {
     let (folder, stripes) = (Folder::new(), "--set palette.name=fire --set coloring.period=0.2");
     folder.write("a.toml", FLAME);
     assert!(plots(&folder, stripes));
     for change in [
         "palette.name=fire",
+        "palette.colors=['red','white','blue']",
+        "coloring.period=0.3",
         "coloring.offset=0.3",
         "coloring.brightness=9",
         "coloring.gamma=4",
@@ -45,7 +47,8 @@ fn a_flame_is_plotted_again_only_for_a_palette_that_is_not_smooth() {
         assert!(!plots(&folder, &format!("--set {change}")), "{change}");
     }
     assert!(!plots(&folder, &format!("{stripes} --set coloring.gamma=2")));
-    assert!(plots(&folder, "--set coloring.period=0.3") && plots(&folder, "--set fractal.spin=1"));
+    assert!(plots(&folder, "--set coloring.palette_mode=linear"));
+    assert!(plots(&folder, "--set fractal.spin=1"));
 }
 
 #[cfg(unix)]

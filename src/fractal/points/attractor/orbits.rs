@@ -12,14 +12,14 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use crate::diagnostic::Result;
 use crate::formula::{self, BLOCK, Map};
 use crate::fractal::plane;
-use crate::fractal::points::accumulator::{Accumulator, PointBuffer};
+use crate::fractal::points::accumulator::{Accumulator, BUFFERED, PointBuffer};
 use crate::fractal::points::cloud::{Cloud, Plotter, chunk_seed, trimmed_bounds};
 use crate::fractal::points::grid::Grid;
 use crate::math::Bounds;
 use crate::math::affine::{Affine, Point, distance, length};
 use crate::sample::Context;
 use crate::shade::FULL_TINT;
-use crate::simd::Simd;
+use crate::simd::{Lanes, Simd, Task};
 
 /// The points of one orbit.
 const ORBIT_POINTS: u64 = 1 << 13;
@@ -175,20 +175,49 @@ impl Plotter for Chunks {
         let mut orbits = self.attractor.start(BLOCK, chunk_seed(seed, chunk), simd);
         orbits.advance(warmup.into());
         let mut buffer = PointBuffer { weights: [1; _], ..PointBuffer::ZERO };
-        for step in 0..=self.steps {
-            let [xs, ys] = orbits.z();
-            let (xs, ys, most) = (&xs[..BLOCK], &ys[..BLOCK], f64::from(FULL_TINT));
-            for lane in 0..BLOCK {
-                let speed = distance([buffer.xs[lane], buffer.ys[lane]], [xs[lane], ys[lane]]);
-                let tint = (speed - self.slow) * self.tint_rate;
-                let tint = if tint > 0.0 { tint } else { 0.0 };
-                buffer.tints[lane] = plane::nearest(if tint < most { tint } else { most }) as u32;
-                (buffer.xs[lane], buffer.ys[lane]) = (xs[lane], ys[lane]);
-            }
-            if step > 0 {
-                accumulator.scatter(&buffer, BLOCK, &self.to_grid, true);
-            }
+        let (mut before, mut filled) = ([[0.0; BLOCK]; 2], 0);
+        for left in (0..self.steps).rev() {
+            before
+                .iter_mut()
+                .zip(orbits.z())
+                .for_each(|(to, part)| to.copy_from_slice(&part[..BLOCK]));
             orbits.advance(1);
+            let places = filled..filled + BLOCK;
+            buffer.xs[places.clone()].copy_from_slice(&orbits.z()[0][..BLOCK]);
+            buffer.ys[places.clone()].copy_from_slice(&orbits.z()[1][..BLOCK]);
+            if accumulator.is_tinted() {
+                let tints = &mut buffer.tints[places.clone()];
+                simd.run(Speeds { chunks: self, before: &before, after: orbits.z(), tints });
+            }
+            filled = places.end % BUFFERED;
+            if filled == 0 || left == 0 {
+                accumulator.scatter(&buffer, places.end, &self.to_grid, true);
+            }
+        }
+    }
+}
+
+/// Tints each point by the length of its step. It is plain code, which the compiler vectorises.
+struct Speeds<'a> {
+    chunks: &'a Chunks,
+    before: &'a [[f64; BLOCK]; 2],
+    after: [&'a [f64]; 2],
+    tints: &'a mut [u32],
+}
+
+impl Task for Speeds<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) {
+        let Self { chunks: &Chunks { slow, tint_rate, .. }, before, after: [xs, ys], tints } = self;
+        let (xs, ys, tints) = (&xs[..BLOCK], &ys[..BLOCK], &mut tints[..BLOCK]);
+        let most = f64::from(FULL_TINT);
+        for lane in 0..BLOCK {
+            let [across, up] = [xs[lane] - before[0][lane], ys[lane] - before[1][lane]];
+            let tint = ((across * across + up * up).sqrt() - slow) * tint_rate;
+            let tint = if tint > 0.0 { tint } else { 0.0 };
+            tints[lane] = plane::nearest(if tint < most { tint } else { most }) as u32;
         }
     }
 }

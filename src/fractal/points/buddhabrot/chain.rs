@@ -7,32 +7,39 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::orbit::{Goal, Orbit};
+use super::tracer::Tracer;
 use crate::diagnostic::Result;
 use crate::math::affine::Point;
 use crate::math::power_of_two;
 use crate::sample::Context;
+use crate::simd::Simd;
 
+/// The most chains that take their steps together. It is enough to keep the lanes full while the
+/// longest orbits are followed.
+pub const BATCH: usize = 512;
 /// One step in this many tries a value from anywhere.
 const LEAPS: u64 = 4;
 /// The steps that each start takes whenever the goal has narrowed.
 const SETTLING_STEPS: usize = 6;
 
-pub struct Chain {
-    pub orbit: Orbit,
-    /// The orbit that it was last at, or last tried.
-    pub other: Orbit,
-    random: Xoshiro256PlusPlus,
+/// Some chains that take their steps together.
+pub struct Chains {
+    /// Where each chain is.
+    pub orbits: Vec<Orbit>,
+    random: Random,
+    simd: Simd,
+    tracer: Tracer,
+    /// The value that each chain tries, and how near it was picked. A leap has no octave.
+    tries: Vec<Point>,
+    octaves: Vec<Option<i64>>,
 }
 
-impl Chain {
-    pub fn new(seed: u64) -> Self {
-        let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self { orbit: Orbit::default(), other: Orbit::default(), random }
-    }
+struct Random(Xoshiro256PlusPlus);
 
+impl Random {
     /// A number from 0 to 1.
     fn uniform(&mut self) -> f64 {
-        (self.random.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
+        (self.0.next_u64() >> 11) as i64 as f64 / (1_u64 << 53) as f64
     }
 
     /// A point of a square.
@@ -40,36 +47,8 @@ impl Chain {
         centre.map(|part| part + (2.0 * self.uniform() - 1.0) * radius)
     }
 
-    /// Tries another orbit, and says whether it moved there.
-    pub fn step(&mut self, goal: &Goal) -> bool {
-        let octaves = |orbit: &Orbit| (orbit.octaves[1] - orbit.octaves[0] + 1) as u64;
-        let bits = self.random.next_u64();
-        let octave = (!bits.is_multiple_of(LEAPS))
-            .then(|| self.orbit.octaves[0] + (((bits >> 32) * octaves(&self.orbit)) >> 32) as i64);
-        let c = match octave {
-            Some(octave) => self.near(self.orbit.c, power_of_two(octave)),
-            None => self.near([0.0; 2], 2.0),
-        };
-        if !self.other.trace(c, goal) {
-            return false;
-        }
-        // How likely the step back is, beside this step.
-        let [narrowest, widest] = self.other.octaves;
-        let back = match octave {
-            Some(octave) if octave < narrowest || octave > widest => return false,
-            Some(_) => octaves(&self.orbit) as f64 / octaves(&self.other) as f64,
-            None => 1.0,
-        };
-        let moves =
-            self.uniform() * f64::from(self.other.weight) < back * f64::from(self.orbit.weight);
-        if moves {
-            std::mem::swap(&mut self.orbit, &mut self.other);
-        }
-        moves
-    }
-
     /// Picks `count` of some values, each in proportion to its share, as evenly as can be.
-    fn resample(&mut self, values: &[(Point, f64)], count: usize) -> Vec<Point> {
+    fn resample(&mut self, values: &[(Orbit, f64)], count: usize) -> Vec<Orbit> {
         let spacing = values.iter().map(|(_, share)| share).sum::<f64>() / count as f64;
         let (mut next, mut sum, mut picked) = (self.uniform() * spacing, 0.0, Vec::new());
         for (value, share) in values {
@@ -83,13 +62,58 @@ impl Chain {
     }
 }
 
-/// Values of c for chains to start from, spread as the chains themselves will be. A chain that
-/// started anywhere else would favour the orbits that are easy to find. There are none if no orbit
-/// is found to meet the goal.
+impl Chains {
+    pub fn new(orbits: Vec<Orbit>, seed: u64, simd: Simd) -> Self {
+        let random = Random(Xoshiro256PlusPlus::seed_from_u64(seed));
+        Self {
+            orbits,
+            random,
+            simd,
+            tracer: Tracer::default(),
+            tries: Vec::new(),
+            octaves: Vec::new(),
+        }
+    }
+
+    /// Each chain tries another orbit. For each that moves there, `leave` is given the chain's
+    /// number and the orbit that it was at.
+    pub fn step(&mut self, goal: &Goal, leave: &mut dyn FnMut(usize, &Orbit)) {
+        let Self { orbits, random, simd, tracer, tries, octaves } = self;
+        let span = |orbit: &Orbit| (orbit.octaves[1] - orbit.octaves[0] + 1) as u32;
+        tries.clear();
+        octaves.clear();
+        for orbit in orbits.iter() {
+            let bits = random.0.next_u64();
+            let octave = orbit.octaves[0] + (((bits >> 32) * u64::from(span(orbit))) >> 32) as i64;
+            let leaps = bits.is_multiple_of(LEAPS);
+            let near = (orbit.c, power_of_two(octave));
+            let (centre, radius) = std::hint::select_unpredictable(leaps, ([0.0; 2], 2.0), near);
+            tries.push(random.near(centre, radius));
+            octaves.push((!leaps).then_some(octave));
+        }
+        let found = tracer.trace(tries, goal, *simd).iter().zip(octaves.iter());
+        for (number, (orbit, (other, octave))) in orbits.iter_mut().zip(found).enumerate() {
+            let Some(other) = other else { continue };
+            // How likely the step back is, beside this step.
+            let back = match octave {
+                Some(octave) if !(other.octaves[0]..=other.octaves[1]).contains(octave) => continue,
+                Some(_) => f64::from(span(orbit)) / f64::from(span(other)),
+                None => 1.0,
+            };
+            if random.uniform() * f64::from(other.weight) < back * f64::from(orbit.weight) {
+                leave(number, &std::mem::replace(orbit, *other));
+            }
+        }
+    }
+}
+
+/// Orbits for chains to start from, spread as the chains themselves will be. A chain that started
+/// anywhere else would favour the orbits that are easy to find. There are none if no orbit is found
+/// to meet the goal.
 ///
 /// This is sequential Monte Carlo. The goal starts so wide that most orbits meet it, and narrows by
 /// halves. Each time, the values that still meet it are copied, and the copies wander apart.
-pub fn starts(goal: &Goal, count: usize, seed: u64, context: &Context) -> Result<Vec<Point>> {
+pub fn starts(goal: &Goal, count: usize, seed: u64, context: &Context) -> Result<Vec<Orbit>> {
     let mut goals = vec![*goal];
     while let Some(mut wider) = goals.last().copied() {
         match wider.counts[0] {
@@ -99,26 +123,31 @@ pub fn starts(goal: &Goal, count: usize, seed: u64, context: &Context) -> Result
         }
         goals.push(wider);
     }
-    let mut chain = Chain::new(seed);
-    // Each value with the weight of its orbit under the goal before.
-    let mut values: Vec<_> = (0..8 * count).map(|_| (chain.near([0.0; 2], 2.0), 1.0)).collect();
+    let (mut chains, mut orbits) = (Chains::new(Vec::new(), seed, context.shared.simd), Vec::new());
+    // Each value, and the weight of its orbit under the goal before.
+    let mut values: Vec<_> = (0..8 * count).map(|_| chains.random.near([0.0; 2], 2.0)).collect();
+    let mut weights = vec![1.0; values.len()];
     for (done, stage) in goals.iter().rev().enumerate() {
         context.report("finding orbits", done as u64, goals.len() as u64);
         let mut shares = Vec::new();
-        for (c, weight) in values.drain(..) {
+        for (values, weights) in values.chunks(BATCH).zip(weights.chunks(BATCH)) {
             context.check()?;
-            if chain.orbit.trace(c, stage) {
-                shares.push((c, weight / f64::from(chain.orbit.weight)));
+            for (orbit, weight) in
+                chains.tracer.trace(values, stage, chains.simd).iter().zip(weights)
+            {
+                shares.extend(orbit.map(|orbit| (orbit, weight / f64::from(orbit.weight))));
             }
         }
-        for c in chain.resample(&shares, count) {
-            context.check()?;
-            chain.orbit.trace(c, stage);
+        orbits = chains.random.resample(&shares, count);
+        for batch in orbits.chunks_mut(BATCH) {
+            chains.orbits = batch.into();
             for _ in 0..SETTLING_STEPS {
-                chain.step(stage);
+                context.check()?;
+                chains.step(stage, &mut |_, _| {});
             }
-            values.push((chain.orbit.c, chain.orbit.weight.into()));
+            batch.copy_from_slice(&chains.orbits);
         }
+        (values, weights) = orbits.iter().map(|orbit| (orbit.c, f64::from(orbit.weight))).unzip();
     }
-    Ok(values.into_iter().map(|(c, _)| c).collect())
+    Ok(orbits)
 }

@@ -1,9 +1,11 @@
 //! The Buddhabrot: the density of the orbits that escape from the Mandelbrot set's map.
 
 mod chain;
+mod drawing;
 mod limits;
 mod orbit;
 mod plotter;
+mod tracer;
 
 use std::sync::Arc;
 

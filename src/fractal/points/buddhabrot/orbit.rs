@@ -1,12 +1,14 @@
-//! One orbit of z' = z^2 + c, and the part of it that a view shows.
+//! Orbits of z' = z^2 + c, and the part of each that a view shows.
 
 use crate::math::affine::{Affine, Point};
 use crate::math::{Extended, power_of_two};
+use crate::simd::Lanes;
+use crate::simd::math::abs;
 
 /// The weight of each point of an orbit that has just one in view.
 const FULL_WEIGHT: f64 = 256.0;
 /// An orbit that has escaped is drawn out to this radius, so that the haze has no edge in view.
-const FURTHEST: f64 = 4.0;
+pub const FURTHEST: f64 = 4.0;
 /// A chain's steps span at most this many halvings.
 const MOST_OCTAVES: i64 = 10;
 
@@ -19,18 +21,17 @@ pub struct Goal {
     pub reach: f64,
     /// The least and the most steps that it may take to escape.
     pub counts: [u32; 2],
-    /// The view's centre, and half its width and height along the plane's axes.
-    centre: Point,
-    extent: Point,
+    /// Half the view's height or width in the plane, whichever is more.
+    extent: f64,
 }
 
-#[derive(Default)]
+/// An orbit that meets a goal.
+#[derive(Clone, Copy)]
 pub struct Orbit {
     pub c: Point,
     /// The steps until it left the circle of radius 2.
     pub count: u32,
-    /// The points that are in view, or whose mirror images are, and how many of both are.
-    pub points: Vec<Point>,
+    /// How many of its points and of their mirror images are in view.
     pub hits: u32,
     /// The weight of each of its points. Orbits are sampled in inverse proportion to it.
     pub weight: u32,
@@ -41,79 +42,80 @@ pub struct Orbit {
 
 impl Goal {
     pub fn new(to_square: Affine, counts: [u32; 2]) -> Self {
-        let (Affine { u: [a, c], v: [b, d], origin: [e, f] }, area) =
-            (to_square, to_square.determinant());
-        let centre = [(b * f - d * e) / area, (c * e - a * f) / area];
-        let extent = [d.abs() + b.abs(), c.abs() + a.abs()].map(|part| part / area.abs());
-        Self { to_square, reach: 1.0, counts, centre, extent }
+        let Affine { u: [a, c], v: [b, d], .. } = to_square;
+        let extent = (d.abs() + b.abs()).max(c.abs() + a.abs()) / to_square.determinant().abs();
+        Self { to_square, reach: 1.0, counts, extent }
     }
 
     /// Half the height or the width of its view in the plane, whichever is more.
     pub fn radius(&self) -> f64 {
-        self.reach * self.extent[0].max(self.extent[1])
+        self.reach * self.extent
     }
 }
 
 impl Orbit {
-    /// Follows the orbit of `c`, and says whether it meets the goal. If not, nothing else is valid.
-    pub fn trace(&mut self, c: Point, goal: &Goal) -> bool {
-        self.c = c;
-        self.points.clear();
-        if c[0] * c[0] + c[1] * c[1] > 4.0 || is_in_largest_parts(c) {
-            return false;
-        }
-        let is_in_view = |point: Point| {
-            let [x, y] = goal.to_square.apply(point);
-            u32::from((x.abs() <= goal.reach) & (y.abs() <= goal.reach))
-        };
-        let [wide, high] = goal.extent.map(|part| part * goal.reach * 1.01);
-        let (middle, level) = (goal.centre[0], goal.centre[1].abs());
-        // The derivative by c, and its least and greatest squared length at a point in view.
-        let ([mut x, mut y], [mut dx, mut dy], mut rates) = (c, [1.0, 0.0], [f64::MAX, 0.0]);
-        let (mut count, mut hits, mut earlier) = (1_u32, 0, [f64::MAX; 2]);
-        loop {
-            if x * x + y * y <= 4.0 {
-                let (across, up) = (x - earlier[0], y - earlier[1]);
-                if count == goal.counts[1] || across * across + up * up < 1e-24 {
-                    return false;
-                } else if count.is_power_of_two() {
-                    earlier = [x, y];
-                }
-                count += 1;
-            }
-            (dx, dy) = (2.0 * (x * dx - y * dy) + 1.0, 2.0 * (x * dy + y * dx));
-            (x, y) = (x * x - y * y + c[0], 2.0 * x * y + c[1]);
-            if x * x + y * y > FURTHEST * FURTHEST {
-                break;
-            } else if ((x - middle).abs() > wide) | ((y.abs() - level).abs() > high) {
-                continue;
-            }
-            let seen = is_in_view([x, y]) + is_in_view([x, -y]);
-            if seen > 0 {
-                let rate = dx * dx + dy * dy;
-                rates[0] = if rate < rates[0] { rate } else { rates[0] };
-                rates[1] = if rate > rates[1] { rate } else { rates[1] };
-                hits += seen;
-                self.points.push([x, y]);
-            }
-        }
-        (self.count, self.hits) = (count, hits);
-        if hits == 0 || count < goal.counts[0] {
-            return false;
-        }
-        // Long orbits are rare and have many points, so they are sampled more often and weigh less.
-        self.weight = (FULL_WEIGHT / f64::from(hits).sqrt()).ceil() as u32;
+    /// `rates` has the least and the greatest squared length of the derivative by c, at the points
+    /// that are in view.
+    pub fn new(c: Point, count: u32, hits: u32, rates: [f64; 2], goal: &Goal) -> Self {
         let octave = |rate: f64| {
             Extended::from((goal.radius() / rate.sqrt()).clamp(power_of_two(-60), 1.0)).exponent()
         };
         let widest = octave(rates[0]);
-        self.octaves = [(octave(rates[1]) - 2).clamp(widest - MOST_OCTAVES, widest), widest];
-        true
+        let octaves = [(octave(rates[1]) - 2).clamp(widest - MOST_OCTAVES, widest), widest];
+        // Long orbits are rare and have many points, so they are sampled more often and weigh less.
+        let weight = ((FULL_WEIGHT / f64::from(hits).sqrt()) as u32).max(1);
+        Self { c, count, hits, weight, octaves }
     }
 }
 
-/// Whether c is in the main cardioid or the largest disc, whose orbits never escape.
-fn is_in_largest_parts([x, y]: Point) -> bool {
-    let q = (x - 0.25) * (x - 0.25) + y * y;
-    q * (q + (x - 0.25)) <= 0.25 * y * y || (x + 1.0) * (x + 1.0) + y * y <= 0.0625
+/// The map that takes these ranges of x and y to the square from -1 to 1.
+pub fn to_square(edges: [[f64; 2]; 2]) -> Affine {
+    let [x, y] = edges.map(|[low, high]| 2.0 / (high - low));
+    Affine {
+        u: [x, 0.0],
+        v: [0.0, y],
+        origin: edges.map(|[low, high]| (low + high) / (low - high)),
+    }
+}
+
+/// The squared length of a point.
+#[inline(always)]
+pub fn norm<L: Lanes>([x, y]: [L; 2]) -> L {
+    x * x + y * y
+}
+
+/// The point after `z`.
+#[inline(always)]
+pub fn next<L: Lanes>([x, y]: [L; 2], c: [L; 2]) -> [L; 2] {
+    [x * x - y * y + c[0], (x + x) * y + c[1]]
+}
+
+/// Whether a point is in the square that reaches this far each way, and whether its mirror image is.
+#[inline(always)]
+pub fn in_view<L: Lanes>([x, y]: [L; 2], to_square: &Affine, reach: f64) -> [L::Mask; 2] {
+    let Affine { u, v, origin } = to_square;
+    let across = x * L::splat(u[0]) + L::splat(origin[0]);
+    let down = x * L::splat(u[1]) + L::splat(origin[1]);
+    let (from_y, reach) = ([y * L::splat(v[0]), y * L::splat(v[1])], L::splat(reach));
+    [
+        abs(across + from_y[0]).le(reach) & abs(down + from_y[1]).le(reach),
+        abs(across - from_y[0]).le(reach) & abs(down - from_y[1]).le(reach),
+    ]
+}
+
+/// Sorts roughly by the count, so that orbits which share a vector end at about the same time. The
+/// longest come first.
+pub fn sort_by_length<T: Copy>(items: &[T], count: impl Fn(&T) -> u32, to: &mut Vec<T>) {
+    // A number's exponent and its next two bits give four ranks to each doubling.
+    let rank =
+        |item: &T| 127 - (((count(item) as f32).to_bits() >> 21) - (127 << 2)) as usize % 128;
+    let mut starts = [0; 129];
+    items.iter().for_each(|item| starts[rank(item) + 1] += 1);
+    (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
+    to.clear();
+    to.extend(items);
+    for item in items {
+        to[starts[rank(item)]] = *item;
+        starts[rank(item)] += 1;
+    }
 }

@@ -1,5 +1,6 @@
 //! Fractal flames: iterated function systems with curved maps, coloured by their history.
 
+mod dealer;
 mod keys;
 mod orbits;
 mod plotter;
@@ -21,6 +22,7 @@ use super::cloud::{Look, Points, point_count};
 use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::fractal::plane::{self, MAX_ANGLE};
 use crate::keys::Tables;
+use crate::keys::flame::PaletteMode;
 use crate::keys::parse::Key;
 use crate::shade::flame::FlameTone;
 
@@ -57,7 +59,8 @@ impl FlameKeys {
         let points = point_count(&mut self.points, &mut self.quality, POINTS_A_PIXEL, tables)?;
         let (flame, framing) = (self.flame(points)?, plane::framing(tables, 1.0)?);
         let tone = FlameTone::resolve(tables, colors, brightness)?;
-        Points::new(Arc::new(flame), framing, Look::Flame(tone), tables)
+        let blends = tables.coloring.palette_mode.or(PaletteMode::Step) == PaletteMode::Linear;
+        Points::new(Arc::new(Flame { blends, ..flame }), framing, Look::Flame(tone), tables)
     }
 
     fn flame(&mut self, points: u64) -> Result<Flame> {
@@ -77,7 +80,7 @@ impl FlameKeys {
         self.check(&names, &transforms)?;
         let place = Place { names: &[], default_color: 0.0, spin: 0.0, symmetry: 1 };
         let last = self.r#final.get_mut().map(|keys| keys.resolve(place)).transpose()?;
-        Ok(Flame { transforms, last, points, seed: self.seed.or(0) })
+        Ok(Flame { transforms, last, blends: false, points, seed: self.seed.or(0) })
     }
 
     fn order(&mut self) -> Result<i32> {

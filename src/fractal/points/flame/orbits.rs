@@ -1,41 +1,40 @@
 //! A flame's chaos game, for many orbits in step.
 //!
-//! At each step every orbit picks its own transform. The orbits are then sorted by their picks, so
-//! that each transform runs once, on whole vectors.
+//! At each step the [`Dealer`] gives every orbit a transform. The orbits are then sorted by those,
+//! so that each transform runs once, on whole vectors.
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::system::{Flame, MAX_TRANSFORMS, Transform};
+use super::dealer::{Chances, Dealer};
+use super::system::{Flame, Transform};
 use crate::formula::{BLOCK, Program, Register};
 use crate::fractal::plane::nearest;
 use crate::fractal::points::accumulator::{BUFFERED, PointBuffer};
-use crate::shade::FULL_TINT;
-use crate::simd::Simd;
+use crate::shade::flame::ENTRIES;
+use crate::simd::{Lanes, Simd, Task};
 
 /// The steps that a new orbit takes before it is plotted.
 const FUSE: usize = 15;
 /// A point that fails is moved to a random place and tried again, but this many failures in a row
 /// count as a point.
 const MOST_FAILURES: u8 = 5;
-/// Chances are rounded to whole shares of this.
-const GRAIN: usize = 1 << 14;
 /// The weight of a whole point, if any transform's points weigh less.
-const FINE_UNIT: u32 = 256;
+const FINE_UNIT: u32 = 64;
 
 /// A flame that is ready to run.
 pub struct Game {
     rules: Vec<Rule>,
     last: Option<(Program, f64)>,
-    /// Tables from random numbers to transforms. The first is for the start of an orbit.
-    tables: Vec<[u8; GRAIN]>,
+    chances: Chances,
+    blends: bool,
     pub unit: u32,
 }
 
 struct Rule {
     program: Program,
-    /// The table that picks the next transform.
-    table: u16,
+    /// The row of chances from which the next transform is picked.
+    row: u16,
     /// The weight of its points.
     weight: f64,
 }
@@ -46,39 +45,30 @@ impl Game {
         let unit = if flame.transforms.iter().all(is_whole) { 1 } else { FINE_UNIT };
         let mut rows = vec![flame.weights_after(None)];
         let rule = |transform: &Transform| {
-            let row = flame.weights_after(Some(transform));
-            let table = rows.iter().position(|known| *known == row).unwrap_or(rows.len());
-            rows.extend((table == rows.len()).then_some(row));
+            let weights = flame.weights_after(Some(transform));
+            let row = rows.iter().position(|known| *known == weights).unwrap_or(rows.len());
+            rows.extend((row == rows.len()).then_some(weights));
             // Half the opacity gives a tenth of the weight, since the tone is logarithmic.
             let weight = libm::pow(transform.opacity, std::f64::consts::LOG2_10) * f64::from(unit);
-            Rule { program: transform.compile(), table: table as u16, weight }
+            Rule { program: transform.compile(), row: row as u16, weight }
         };
         Self {
             rules: flame.transforms.iter().map(rule).collect(),
             last: flame.last.as_ref().map(|last| (last.compile(), last.opacity)),
-            tables: rows.iter().map(|weights| table(weights)).collect(),
+            chances: Chances::new(&rows),
+            blends: flame.blends,
             unit,
         }
     }
 }
 
-fn table(weights: &[f64]) -> [u8; GRAIN] {
-    let (mut table, total) = ([0; GRAIN], weights.iter().sum::<f64>());
-    let (mut sum, mut filled) = (0.0, 0);
-    for (index, weight) in weights.iter().enumerate() {
-        sum += weight;
-        let end = ((sum / total * GRAIN as f64).ceil() as usize).clamp(filled, GRAIN);
-        table[filled..end].fill(index as u8);
-        filled = end;
-    }
-    table
-}
-
 #[derive(Clone)]
 struct State {
-    /// Each orbit's x, y and colour.
-    values: [[f64; BUFFERED]; 3],
-    tables: [u16; BUFFERED],
+    /// Each orbit's point. One that must not be plotted has no weight.
+    points: PointBuffer,
+    colors: [f64; BUFFERED],
+    /// Each orbit's row of chances, and how many times in a row it has failed.
+    rows: [u16; BUFFERED],
     failures: [u8; BUFFERED],
 }
 
@@ -87,117 +77,81 @@ pub struct Orbits<'a> {
     simd: Simd,
     random: Xoshiro256PlusPlus,
     count: usize,
+    dealer: Dealer<'a>,
+    /// The orbits as they are, and working space.
     states: [Box<State>; 2],
-    /// For each transform, the orbits that picked it, and how many did.
-    picked: Box<[[u8; BUFFERED]; MAX_TRANSFORMS]>,
-    lengths: [usize; MAX_TRANSFORMS],
     /// For each transform, and then for the final one.
     registers: Vec<Vec<Register>>,
-    /// The last step's points. One that must not be plotted has no weight.
-    pub points: PointBuffer,
 }
 
 impl<'a> Orbits<'a> {
     /// Starts at most [`BUFFERED`] orbits.
     pub fn new(game: &'a Game, count: usize, seed: u64, simd: Simd) -> Self {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut values = [[0.0; BUFFERED]; 3];
-        fill_uniform(values.as_flattened_mut(), &mut random);
-        values[..2].as_flattened_mut().iter_mut().for_each(|part| *part = 2.0 * *part - 1.0);
-        let state = Box::new(State { values, tables: [0; BUFFERED], failures: [0; BUFFERED] });
+        let (points, colors) = (PointBuffer::ZERO, [0.0; BUFFERED]);
+        let mut state = Box::new(State { points, colors, rows: [0; _], failures: [0; _] });
+        for orbit in 0..count {
+            [state.points.xs[orbit], state.points.ys[orbit]] = anywhere(&mut random);
+            state.colors[orbit] = uniform(random.next_u32());
+        }
         let programs = game.rules.iter().map(|rule| &rule.program);
         let registers = programs.chain(game.last.as_ref().map(|last| &last.0)).map(|program| {
             let mut registers = Vec::new();
             program.prepare(&mut registers);
             registers
         });
-        let mut orbits = Self {
-            game,
-            simd,
-            random,
-            count,
-            states: [state.clone(), state],
-            picked: Box::new([[0; BUFFERED]; MAX_TRANSFORMS]),
-            lengths: [0; MAX_TRANSFORMS],
-            registers: registers.collect(),
-            points: PointBuffer::ZERO,
-        };
+        let dealer = Dealer::new(&game.chances, count, &mut random);
+        let (states, registers) = ([state.clone(), state], registers.collect());
+        let mut orbits = Self { game, simd, random, count, dealer, states, registers };
         for _ in 0..FUSE {
             orbits.hop();
         }
         orbits
     }
 
-    /// Takes a step of every orbit, and gives how many of them made a point that counts.
-    pub fn step(&mut self) -> usize {
+    /// Takes a step of every orbit. The result is how many of them made a point that counts, and
+    /// the points to plot, whose tints are entries of the palette.
+    pub fn step(&mut self) -> (usize, &PointBuffer) {
         let counted = self.hop();
-        let mut colors = self.states[0].values[2];
-        [self.points.xs, self.points.ys] = [self.states[0].values[0], self.states[0].values[1]];
-        self.apply_last(&mut colors);
-        for (tint, color) in self.points.tints.iter_mut().zip(colors) {
-            let (place, most) = (color * f64::from(FULL_TINT + 1) - 0.5, f64::from(FULL_TINT));
-            let place = if place > 0.0 { place } else { 0.0 };
-            *tint = nearest(if place < most { place } else { most }) as u32;
-        }
-        counted
-    }
-
-    /// Lists the orbits by the transform that each picks.
-    #[inline(never)]
-    fn pick(&mut self) {
-        let (lengths, mut random) = (&mut self.lengths, self.random.clone());
-        let (tables, picked) = (&self.game.tables[..], &mut *self.picked);
-        let mut add = |orbit: usize, table: u16, bits: u64| {
-            let pick = usize::from(tables[usize::from(table)][bits as usize % GRAIN]);
-            picked[pick][lengths[pick] % BUFFERED] = orbit as u8;
-            lengths[pick] += 1;
-        };
-        // Four orbits share each random number.
-        let (fours, rest) = self.states[0].tables[..self.count].as_chunks::<4>();
-        for (four, own) in fours.iter().enumerate() {
-            let bits = random.next_u64();
-            (0..4).for_each(|index| add(4 * four + index, own[index], bits >> (16 * index)));
-        }
-        for (index, own) in rest.iter().enumerate() {
-            add(4 * fours.len() + index, *own, random.next_u64());
-        }
-        self.random = random;
+        self.apply_last();
+        // To round at random gives the blend of two entries on average.
+        let dither = if self.game.blends { uniform(self.random.next_u32()) } else { 0.0 };
+        let State { points, colors, .. } = &mut *self.states[usize::from(self.game.last.is_some())];
+        self.simd.run(Entries { colors, dither, entries: &mut points.tints });
+        (counted, points)
     }
 
     fn hop(&mut self) -> usize {
-        self.pick();
-        let Self {
-            game, simd, random, states: [old, new], picked, lengths, registers, points, ..
-        } = self;
+        let Self { game, simd, random, dealer, states: [old, new], registers, .. } = self;
+        dealer.deal(&old.rows, random);
         let (mut filled, mut retried) = (0, 0);
         new.failures.fill(0);
         for (index, (rule, registers)) in game.rules.iter().zip(registers).enumerate() {
-            for orbits in picked[index][..std::mem::take(&mut lengths[index])].chunks(BLOCK) {
+            for orbits in dealer.hand(index).chunks(BLOCK) {
                 let (first, places) = (filled, filled..filled + orbits.len());
                 filled = places.end;
-                if let [Register(xs), Register(ys), Register(colors), ..] = &mut registers[..] {
-                    for (lane, orbit) in orbits.iter().enumerate().take(BLOCK) {
-                        [xs[lane], ys[lane], colors[lane]] =
-                            [0, 1, 2].map(|part| old.values[part][usize::from(*orbit)]);
-                    }
-                }
+                gather(old, orbits, registers);
                 let failed = run(&rule.program, registers, orbits.len(), random, *simd);
+                let State { points, colors, rows, failures } = &mut **new;
+                let results = &registers[rule.program.inputs..];
                 for (values, results) in
-                    new.values.iter_mut().zip(&registers[rule.program.inputs..])
+                    [&mut points.xs, &mut points.ys, colors].into_iter().zip(results)
                 {
                     values[places.clone()].copy_from_slice(&results.0[..orbits.len()]);
                 }
-                new.tables[places.clone()].fill(rule.table);
+                if game.chances.has_xaos() {
+                    rows[places.clone()].fill(rule.row);
+                }
                 // Rounding at random keeps the faintest transforms right on average.
                 let dither = if game.unit > 1 { uniform(random.next_u32()) } else { 0.5 };
                 points.weights[places].fill((rule.weight + dither) as u32);
 
                 for lane in set_bits(failed) {
                     let (place, orbit) = (first + lane, usize::from(orbits[lane]));
-                    [new.values[0][place], new.values[1][place]] = anywhere(random);
+                    [points.xs[place], points.ys[place]] = anywhere(random);
                     if old.failures[orbit] + 1 < MOST_FAILURES {
-                        new.failures[place] = old.failures[orbit] + 1;
-                        (new.tables[place], points.weights[place]) = (old.tables[orbit], 0);
+                        failures[place] = old.failures[orbit] + 1;
+                        (rows[place], points.weights[place]) = (old.rows[orbit], 0);
                         retried += 1;
                     }
                 }
@@ -207,17 +161,19 @@ impl<'a> Orbits<'a> {
         self.count - retried
     }
 
-    fn apply_last(&mut self, colors: &mut [f64; BUFFERED]) {
-        let Some(((program, chance), registers)) =
-            self.game.last.as_ref().zip(self.registers.last_mut())
+    /// If there is a final transform, puts what it makes of the points in the working space.
+    fn apply_last(&mut self) {
+        let Self { game, random, states: [now, shown], registers, .. } = self;
+        let Some(((program, chance), registers)) = game.last.as_ref().zip(registers.last_mut())
         else {
             return;
         };
+        shown.points.weights = now.points.weights;
         for first in (0..self.count).step_by(BLOCK) {
-            let (lanes, random) = (BLOCK.min(self.count - first), &mut self.random);
-            let mut parts = [&mut self.points.xs, &mut self.points.ys, &mut *colors]
-                .map(|part| &mut part[first..][..lanes]);
-            for (register, part) in registers.iter_mut().zip(&parts) {
+            let lanes = BLOCK.min(self.count - first);
+            let parts =
+                [&now.points.xs, &now.points.ys, &now.colors].map(|part| &part[first..][..lanes]);
+            for (register, part) in registers.iter_mut().zip(parts) {
                 register.0[..lanes].copy_from_slice(part);
             }
             let failed = run(program, registers, lanes, random, self.simd);
@@ -230,9 +186,46 @@ impl<'a> Orbits<'a> {
                     (0..3).for_each(|part| results[part].0[lane] = parts[part][lane]);
                 }
             }
-            for (part, results) in parts.iter_mut().zip(results) {
-                part.copy_from_slice(&results.0[..lanes]);
+            let State { points, colors, .. } = &mut **shown;
+            for (part, results) in [&mut points.xs, &mut points.ys, colors].into_iter().zip(results)
+            {
+                part[first..][..lanes].copy_from_slice(&results.0[..lanes]);
             }
+        }
+    }
+}
+
+/// Copies some orbits into a transform's registers.
+#[inline(never)]
+fn gather(state: &State, orbits: &[u8], registers: &mut [Register]) {
+    if let [Register(xs), Register(ys), Register(colors), ..] = registers {
+        for (((orbit, x), y), color) in orbits.iter().zip(xs).zip(ys).zip(colors) {
+            let orbit = usize::from(*orbit);
+            (*x, *y, *color) =
+                (state.points.xs[orbit], state.points.ys[orbit], state.colors[orbit]);
+        }
+    }
+}
+
+/// Finds each colour's entry in the palette. It is plain code, which the compiler vectorises.
+struct Entries<'a> {
+    colors: &'a [f64; BUFFERED],
+    dither: f64,
+    entries: &'a mut [u32; BUFFERED],
+}
+
+impl Task for Entries<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(self) {
+        // The nearest whole number to a little over half less is the one below. Many colours lie
+        // right on an entry.
+        let (shift, last) = (self.dither - 0.499_999, (ENTRIES - 1) as f64);
+        for (entry, color) in self.entries.iter_mut().zip(self.colors) {
+            let place = color * ENTRIES as f64 + shift;
+            let place = if place > 0.0 { place } else { 0.0 };
+            *entry = nearest(if place < last { place } else { last }) as u32;
         }
     }
 }

@@ -34,8 +34,7 @@ impl Flame {
         let mut orbits = Orbits::new(&game, BUFFERED, 0, Simd::fastest());
         // The first points of a flame that settles slowly are not typical.
         for step in 0..steps + 64 {
-            orbits.step();
-            let points = &orbits.points;
+            let (_, points) = orbits.step();
             let shows = |index: &usize| step >= 64 && points.weights[*index] > 0;
             let point = |index: usize| [points.xs[index], points.ys[index]];
             sample.extend((0..BUFFERED).filter(shows).map(point));
@@ -100,9 +99,10 @@ impl Plotter for Chunks {
         let count = left.div_ceil(ORBIT_POINTS) as usize;
         let mut orbits = Orbits::new(&self.game, count, chunk_seed(self.seed, chunk), simd);
         while left > 0 {
-            let counted = orbits.step() as u64;
+            let (counted, points) = orbits.step();
+            let counted = counted as u64;
             let wanted = if counted <= left { count } else { left as usize };
-            accumulator.scatter(&orbits.points, wanted, &self.to_grid, self.game.unit == 1);
+            accumulator.scatter(points, wanted, &self.to_grid, self.game.unit == 1);
             left = left.saturating_sub(counted);
         }
     }

@@ -13,7 +13,10 @@ use crate::keys::parse::Key;
 use crate::math::affine::Point;
 use crate::sync::lock;
 
-const CANDIDATES: usize = 6;
+/// The fewest flames that are tried. More are, up to the second number, while the best is thin.
+const CANDIDATES: [usize; 2] = [6, 24];
+/// A thin flame fills less than this share of its picture.
+const THIN: f64 = 0.36;
 /// The cells along each side of a candidate's picture.
 const SIDE: usize = 64;
 /// An animation reads its scene for every frame, so this many seeds' flames are remembered.
@@ -72,11 +75,17 @@ fn choose(seed: u64) -> Choice {
         let mut keys = FlameKeys::default();
         write(&design, &mut keys);
         let sample = keys.flame(1).map(|flame| flame.sample(256)).unwrap_or_default();
-        let (score, brightness) = judge(&sample);
-        (score, Choice { design, colors, brightness })
+        let verdict = judge(&sample);
+        (Choice { design, colors, brightness: verdict.brightness }, verdict)
     };
-    let first = candidate();
-    (1..CANDIDATES).map(|_| candidate()).fold(first, |a, b| if b.0 > a.0 { b } else { a }).1
+    let mut best = candidate();
+    for tried in 1..CANDIDATES[1] {
+        if tried >= CANDIDATES[0] && best.1.filled >= THIN {
+            break;
+        }
+        best = Some(candidate()).filter(|next| next.1.score > best.1.score).unwrap_or(best);
+    }
+    best.0
 }
 
 /// The first transform gets one end of the palette, and the others share its other half.
@@ -88,12 +97,19 @@ fn spread_colors(design: &mut Design, dice: &mut Dice) {
     }
 }
 
-/// How promising a flame's points are, and the brightness that suits them.
-fn judge(points: &[Point]) -> (f64, f64) {
+struct Verdict {
+    /// How promising a flame is.
+    score: f64,
+    /// The share of its picture that it fills.
+    filled: f64,
+    brightness: f64,
+}
+
+fn judge(points: &[Point]) -> Verdict {
     let bounds = frame(points);
     let side = bounds.longer_side();
     if !(0.05..1000.0).contains(&side) {
-        return (0.0, 4.0);
+        return Verdict { score: 0.0, filled: 0.0, brightness: 4.0 };
     }
     let mut counts = vec![0.0; SIDE * SIDE];
     for point in points {
@@ -114,12 +130,12 @@ fn judge(points: &[Point]) -> (f64, f64) {
         ((levels[at] - around / 4.0).abs() - 1.5 * noise).max(0.0)
     };
     let detail: f64 = (SIDE..SIDE * (SIDE - 1)).map(detail).sum();
-    let score = detail * filled.min(0.4);
+    let score = detail * filled.min(0.45) * filled.min(0.45);
 
     // The brightest tenth of the flame comes close to white.
     let mut lit: Vec<_> = counts.into_iter().filter(|count| *count > 0.0).collect();
     lit.sort_unstable_by(f64::total_cmp);
     let bright = lit.get(lit.len() * 9 / 10).copied().unwrap_or(even);
     let brightness = 0.7 / libm::log1p(bright / even / (side * side));
-    (score, (brightness.min(1e5) * 100.0).round() / 100.0)
+    Verdict { score, filled, brightness: (brightness.min(1e5) * 100.0).round() / 100.0 }
 }

@@ -193,15 +193,16 @@ fn silk(dice: &mut Dice) -> Design {
     Design { transforms, last: None, symmetry: dice.pick(&[1, 1, 2, -1]) }
 }
 
-/// Inversions in circles, which pack the plane with smaller circles.
+/// Inversions in circles, which pack the plane with smaller circles. The circles only touch, and so
+/// stay sharp, if the turns and the steps are whole. The final transform gives the variety.
 fn gasket(dice: &mut Dice) -> Design {
     let mut transforms = Vec::new();
-    for offset in [[dice.between(0.85, 1.15), 0.0], [0.0; 2]] {
-        let turn = dice.pick(&[90.0, -90.0]) + dice.between(-6.0, 6.0);
+    for offset in [[1.0, 0.0], [0.0; 2]] {
+        let turn = dice.pick(&[90.0, -90.0]);
         transforms
             .push(Sketch::new(&[("spherical", 1.0)]).placed(1.0, turn, offset).weighing(4.0, 0.25));
     }
-    let step = dice.between(1.8, 3.0);
+    let step = dice.pick(&[2.0, 3.0, 3.0]);
     for offset in [[0.0, step], [0.0, -step]] {
         transforms
             .push(Sketch::new(&[("linear", 1.0)]).placed(1.0, 0.0, offset).weighing(0.7, 0.6));
@@ -209,11 +210,8 @@ fn gasket(dice: &mut Dice) -> Design {
     let size = dice.between(0.1, 0.25);
     transforms.push(pearl(dice, size).weighing(0.3, 0.9));
     let last = Sketch::new(&[(dice.pick(&["bubble", "eyefish"]), 1.0)]);
-    Design {
-        transforms,
-        last: Some(last.placed(1.0, dice.angle(), dice.point(0.0, 0.6))),
-        symmetry: 1,
-    }
+    let last = last.placed(dice.between(0.7, 1.5), dice.angle(), dice.point(0.0, 0.9));
+    Design { transforms, last: Some(last), symmetry: 1 }
 }
 
 /// Kaleidoscopes of roots.

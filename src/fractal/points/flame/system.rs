@@ -15,6 +15,8 @@ pub struct Flame {
     pub transforms: Vec<Transform>,
     /// It changes each point that is plotted, but not the orbit.
     pub last: Option<Transform>,
+    /// Whether a colour between two entries of the palette is a blend of them.
+    pub blends: bool,
     pub points: u64,
     pub seed: u64,
 }

@@ -1,23 +1,23 @@
-//! The chaos game: a point hops by maps picked at random, and each hop is plotted.
+//! An iterated function system as a cloud: how its points are shared out among sub-attractors,
+//! runs and chunks.
 
 use std::ops::Range;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
-use super::attractor::{Attractor, tint};
+use super::attractor::Attractor;
+use super::game::{Game, Player, Run, STREAMS};
 use super::subdivide::{self, SubAttractor};
-use super::system::{Ifs, Picker};
+use super::system::Ifs;
 use crate::diagnostic::Result;
-use crate::fractal::points::accumulator::{Accumulator, BUFFERED, PointBuffer};
+use crate::fractal::points::accumulator::Accumulator;
 use crate::fractal::points::cloud::{Cloud, Plotter};
 use crate::fractal::points::grid::Grid;
 use crate::math::Bounds;
-use crate::math::affine::{Affine, Point};
 use crate::sample::Context;
 use crate::simd::Simd;
+use crate::sync::Pool;
 
-const CHUNK_POINTS: u64 = 1 << 18;
+/// The most points in a run.
+const RUN_POINTS: u64 = 1 << 18;
 
 impl Cloud for Ifs {
     fn bounds(&self) -> Bounds {
@@ -42,12 +42,12 @@ impl Cloud for Ifs {
 }
 
 struct Chaos {
-    /// Each map with its tint. Any byte is an index, which saves a bounds check a point.
-    maps: Box<[(Affine, u32); 256]>,
-    picker: Picker,
-    starts: Vec<(Point, u32)>,
+    game: Box<Game>,
     shares: Vec<Share>,
     points: u64,
+    runs: u64,
+    runs_a_chunk: u64,
+    players: Pool<Box<Player>>,
 }
 
 /// A sub-attractor, and its part of the work.
@@ -55,7 +55,7 @@ struct Share {
     sub_attractor: SubAttractor,
     rows: Range<u32>,
     points: u64,
-    chunks: Range<u64>,
+    runs: Range<u64>,
 }
 
 impl Chaos {
@@ -64,75 +64,50 @@ impl Chaos {
         let sub_attractors = subdivide::cut(ifs, &attractor, grid, points, context)?;
         let total: f64 = sub_attractors.iter().map(|sub_attractor| sub_attractor.weight).sum();
         // Rounding the running sum, and not each share, deals out exactly `points`.
-        let (mut weight, mut dealt, mut chunks) = (0.0, 0, 0..0);
+        let (mut weight, mut dealt, mut runs) = (0.0, 0, 0..0);
         let mut shares = Vec::with_capacity(sub_attractors.len());
         for sub_attractor in sub_attractors {
             weight += sub_attractor.weight;
             let share = (weight / total * points as f64).round() as u64 - dealt;
             dealt += share;
-            chunks = chunks.end..chunks.end + share.div_ceil(CHUNK_POINTS);
+            runs = runs.end..runs.end + share.div_ceil(RUN_POINTS);
             let rows = (sub_attractor.bounds.min[1] - 1.0) as u32
                 ..(sub_attractor.bounds.max[1] + 2.0) as u32;
-            shares.push(Share { sub_attractor, rows, points: share, chunks: chunks.clone() });
+            shares.push(Share { sub_attractor, rows, points: share, runs: runs.clone() });
         }
-        let mut maps = Box::new([(Affine::IDENTITY, 0); 256]);
-        for (index, map) in ifs.maps.iter().enumerate() {
-            maps[index] = (*map, tint(ifs, index));
-        }
-        let (picker, starts) = (Picker::new(&ifs.weights), attractor.samples);
-        Ok(Self { maps, picker, starts, shares, points })
+        // A chunk needs enough runs to keep a player busy, even if a band skips most of them.
+        let runs_a_chunk = STREAMS as u64 * (runs.end / 1024).clamp(1, 32);
+        let game = Game::new(ifs, attractor.samples);
+        Ok(Self { game, shares, points, runs: runs.end, runs_a_chunk, players: Pool::default() })
     }
 
-    /// Fills a buffer from two orbits, which share each random number and hide each other's latency.
-    #[inline(never)]
-    fn hop(
-        &self,
-        orbits: &mut [(Point, u32); 2],
-        random: &mut Xoshiro256PlusPlus,
-        buffer: &mut PointBuffer,
-    ) {
-        let (mut now, mut numbers, maps) = (*orbits, random.clone(), &*self.maps);
-        for pair in 0..BUFFERED / 2 {
-            let bits = numbers.next_u64();
-            for (orbit, (point, tint)) in now.iter_mut().enumerate() {
-                let (map, map_tint) =
-                    &maps[usize::from(self.picker.pick((bits >> (32 * orbit)) as u32))];
-                (*point, *tint) = (map.apply(*point), (*tint + map_tint) / 2);
-                let index = 2 * pair + orbit;
-                (buffer.xs[index], buffer.ys[index], buffer.tints[index]) =
-                    (point[0], point[1], *tint);
-            }
+    fn run(&self, number: u64) -> Run<'_> {
+        let share = &self.shares[self.shares.partition_point(|share| share.runs.end <= number)];
+        let earlier = number - share.runs.start;
+        Run {
+            sub_attractor: &share.sub_attractor,
+            rows: share.rows.clone(),
+            points: (share.points - earlier * RUN_POINTS).min(RUN_POINTS) as usize,
+            // The shift keeps a run's numbers apart from those of the next seed's runs.
+            seed: share.sub_attractor.seed ^ earlier << 40,
         }
-        (*orbits, *random) = (now, numbers);
     }
 }
 
 impl Plotter for Chaos {
     fn chunks(&self) -> u64 {
-        self.shares.last().map_or(0, |share| share.chunks.end)
+        self.runs.div_ceil(self.runs_a_chunk)
     }
 
     fn points(&self) -> f64 {
         self.points as f64
     }
 
-    fn plot(&self, chunk: u64, accumulator: &mut Accumulator, _: Simd) {
-        let share = &self.shares[self.shares.partition_point(|share| share.chunks.end <= chunk)];
-        let rows = accumulator.within(&share.rows);
-        if rows.is_empty() {
-            return;
-        }
-        let SubAttractor { to_grid, tint, depth, seed, .. } = share.sub_attractor;
-        let number = chunk - share.chunks.start;
-        let points = (share.points - number * CHUNK_POINTS).min(CHUNK_POINTS);
-        // The shift keeps a chunk's numbers apart from those of the next seed's chunks.
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ number << 40);
-        let mut start = || self.starts[random.next_u32() as usize % self.starts.len()];
-        let (mut orbits, mut buffer) = ([start(), start()], PointBuffer::ZERO);
-        for done in (0..points).step_by(BUFFERED) {
-            self.hop(&mut orbits, &mut random, &mut buffer);
-            buffer.tints.iter_mut().for_each(|own| *own = tint + (*own >> depth));
-            accumulator.count(&buffer, (points - done) as usize, &to_grid, &rows);
-        }
+    fn plot(&self, chunk: u64, accumulator: &mut Accumulator, simd: Simd) {
+        let first = chunk * self.runs_a_chunk;
+        let runs = (first..self.runs.min(first + self.runs_a_chunk)).map(|number| self.run(number));
+        let runs = runs.map(|run| Run { rows: accumulator.within(&run.rows), ..run });
+        let runs = runs.filter(|run| !run.rows.is_empty()).collect();
+        self.players.lend(Player::new, |player| player.play(&self.game, runs, accumulator, simd));
     }
 }

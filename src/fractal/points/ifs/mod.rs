@@ -2,8 +2,10 @@
 
 mod attractor;
 mod chaos;
+mod game;
 mod subdivide;
 mod system;
+mod window;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -103,6 +103,11 @@ impl Picker {
         Self { slots }
     }
 
+    /// Each slot's threshold, and the maps that it gives below that and from there on.
+    pub fn slots(&self) -> impl Iterator<Item = (u32, [u8; 2])> {
+        (0..=u8::MAX).zip(self.slots).map(|(own, (threshold, other))| (threshold, [own, other]))
+    }
+
     #[inline(always)]
     pub fn pick(&self, bits: u32) -> u8 {
         let (threshold, other) = self.slots[usize::from(bits as u8)];
