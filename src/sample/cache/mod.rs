@@ -136,13 +136,6 @@ impl Entry {
         self.is_held || self.cache.disk.is_some() && self.is_worth(bytes, &lock(&self.account))
     }
 
-    /// Whether they would be, after sampling for this long.
-    pub fn would_want(&self, bytes: usize, sampling: Duration) -> bool {
-        let sampling = sampling.as_secs_f64();
-        let account = Account { sampling, is_slow: sampling >= SLOW_SECONDS, ..Account::default() };
-        self.room() > 0 && (self.is_held || self.is_worth(bytes, &account))
-    }
-
     /// The most bytes that one view should take with large records that may never be read. On disk
     /// there is none once the batch has written that much, or the frames of an animation would push
     /// everything else out of the cache.
