@@ -93,8 +93,13 @@ impl Anchors {
     fn square_for(&self, view: &Viewport) -> Viewport {
         let pixel = view.spacing[0].min(view.spacing[1]);
         let square = |center: &[Decimal; 2]| {
-            let point =
-                Viewport { center: center.clone(), spacing: [pixel; 2], size: [0; 2], ..*view };
+            let point = Viewport {
+                center: center.clone(),
+                spacing: [pixel; 2],
+                size: [0; 2],
+                reference: None,
+                ..*view
+            };
             let (apart, radius) = extent(view, &point);
             let side = (2.0 * (apart + (1.0 + MARGIN) * radius)).ceil() as u32;
             (apart <= REACH * radius && side < u32::MAX)

@@ -37,9 +37,11 @@ macro_rules! fractal_types {
 
         impl FractalKeys {
             pub fn resolve(&mut self, tables: &mut Tables) -> Result<Subject> {
-                match self {
+                let mut subject = match self {
                     $(Self::$variant(keys) => keys.$resolve(tables).map(Subject::from),)*
-                }
+                }?;
+                self.resolve_deep(&mut subject, tables)?;
+                Ok(subject)
             }
         }
 
@@ -86,4 +88,17 @@ fractal_types! {
     "tree" in "shapes" => Tree(TreeKeys).resolve,
     /// A word that rules rewrite, and a turtle draws.
     "l-system" in "shapes" => LSystem(LSystemKeys).resolve,
+}
+
+impl FractalKeys {
+    /// Reads the viewport's keys of deep zoom, if this type has it.
+    fn resolve_deep(&self, subject: &mut Subject, tables: &mut Tables) -> Result<()> {
+        let has_series = match self {
+            Self::Mandelbrot(_) | Self::Julia(_) => true,
+            Self::BurningShip(_) | Self::Tricorn(_) => false,
+            _ => return Ok(()),
+        };
+        let Subject::Escape(escape) = subject else { return Ok(()) };
+        tables.viewport.resolve_deep(&mut escape.view.viewport, has_series, tables.version)
+    }
 }

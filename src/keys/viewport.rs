@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Version;
 use super::parse::Key;
 use crate::diagnostic::Result;
 use crate::math::{Bounds, Decimal, Extended, cos_sin_degrees};
@@ -27,10 +28,24 @@ pub struct ViewportKeys {
     pub rotation: Key<f64>,
     /// Mirrors the picture top to bottom.
     pub flip: Key<bool>,
+    /// The point whose orbit a deep view is drawn from, as [x, y]. The default is the centre. While
+    /// it stays the same, the centre can move and the cached orbit still serves.
+    pub reference: Key<[Decimal; 2]>,
+    /// How a deep view of the Mandelbrot set or a Julia set skips steps. The default from version 2 is series.
+    pub approximation: Key<Approximation>,
     /// The pixels at each side, and at the top and the bottom, that a margin for labels will cover.
     /// The keys above describe what is left between them.
     #[serde(skip)]
     pub margin: [u32; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Approximation {
+    /// By bilinear approximation (BLA) alone.
+    Linear,
+    /// By series too, which is faster and as exact.
+    Series,
 }
 
 /// A viewport as the scene gave it, perhaps with no centre or no size.
@@ -59,9 +74,14 @@ pub struct Viewport {
     /// The cosine and sine of the rotation.
     pub turn: [f64; 2],
     pub flip: bool,
+    /// These two matter only to deep zoom.
+    pub reference: Option<[Decimal; 2]>,
+    pub approximation: Approximation,
 }
 
 const MAX_COORDINATE: f64 = 1e30;
+/// A view that is higher than this is not deep at any likely size in pixels.
+const SHALLOW_HEIGHT: f64 = 1e-6;
 
 impl ViewportKeys {
     pub fn resolve(&mut self, size: [u32; 2]) -> Result<Framing> {
@@ -102,6 +122,25 @@ impl ViewportKeys {
             turn: cos_sin_degrees(self.rotation.or(0.0)),
             flip: self.flip.or(false),
         })
+    }
+
+    /// Reads the keys of deep zoom, for a type that has it.
+    pub fn resolve_deep(
+        &mut self,
+        viewport: &mut Viewport,
+        has_series: bool,
+        version: Version,
+    ) -> Result<()> {
+        viewport.reference = self.reference.get();
+        if let Some(point) = &viewport.reference {
+            check_coordinates(&self.reference, point)?;
+        }
+        if has_series && version >= Version::Two && viewport.height().to_f64() < SHALLOW_HEIGHT {
+            viewport.approximation = self.approximation.or(Approximation::Series);
+        } else if has_series {
+            viewport.approximation = self.approximation.get().unwrap_or(Approximation::Linear);
+        }
+        Ok(())
     }
 
     fn refuse_rivals(&self) -> Result<()> {
@@ -170,7 +209,15 @@ impl Framing {
             let spacing = ((x * cos + y * sin) / width).max((x * sin + y * cos) / height);
             [if spacing.is_normal() { spacing } else { 1.0 / height }.into(); 2]
         });
-        Viewport { center, spacing, size: self.size, turn: self.turn, flip: self.flip }
+        Viewport {
+            center,
+            spacing,
+            size: self.size,
+            turn: self.turn,
+            flip: self.flip,
+            reference: None,
+            approximation: Approximation::Linear,
+        }
     }
 }
 

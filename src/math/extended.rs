@@ -125,7 +125,9 @@ impl Div for Extended {
 impl PartialOrd for Extended {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        (*self - *other).mantissa.partial_cmp(&0.0)
+        // A mantissa that is scaled down by four or more can no longer reach the other one.
+        let shift = (self.exponent - other.exponent).clamp(-2, 2);
+        (self.mantissa * power_of_two(shift)).partial_cmp(&other.mantissa)
     }
 }
 

@@ -22,6 +22,8 @@ pub struct PixelSampler {
     channels: Vec<Channel>,
     size: [u32; 2],
     cached: Entry,
+    /// Starts the name of each record. Series round differently, so their samples are kept apart.
+    prefix: &'static str,
 }
 
 impl PixelSampler {
@@ -35,7 +37,8 @@ impl PixelSampler {
             sampler.prepare(context)?;
             cached.spend(started.elapsed());
         }
-        Ok(Self { sampler, channels, size: view.viewport.size, cached })
+        let prefix = if view.skips_by_series(&channels) { "series-" } else { "" };
+        Ok(Self { sampler, channels, size: view.viewport.size, cached, prefix })
     }
 
     pub fn block(&self) -> Block {
@@ -53,7 +56,7 @@ impl PixelSampler {
         wanted: &[Range<u32>],
         context: &Context,
     ) -> Result<()> {
-        let name = format!("{side}-{top}-{}-{}", within.start, within.end);
+        let name = format!("{}{side}-{top}-{}-{}", self.prefix, within.start, within.end);
         self.recall(block, &name, side * side, &within);
         let missing = without(wanted, &block.runs, &within);
         if missing.is_empty() {
@@ -84,7 +87,8 @@ impl PixelSampler {
 
     /// Samples a grid of `side` x `side` points that covers the whole image.
     pub fn probe(&self, side: u32, context: &Context) -> Result<RawSamples> {
-        let (name, all, mut block) = (format!("probe-{side}"), 0..side * side, self.block());
+        let (name, all, mut block) =
+            (format!("{}probe-{side}", self.prefix), 0..side * side, self.block());
         self.recall(&mut block, &name, 1, &all);
         if block.samples.len() == all.len() {
             return Ok(block.samples);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Channel, Context, RawSamples, Rule, Watcher};
 use crate::diagnostic::Result;
-use crate::keys::viewport::Viewport;
+use crate::keys::viewport::{Approximation, Viewport};
 
 /// The points that a sampler is given at once: enough to keep its lanes full until few orbits are
 /// left, and few enough to stay in a core's own cache.
@@ -70,7 +70,18 @@ impl View {
         (x.min(*y).to_f64() < finest).then(|| finest * f64::from(size[1]))
     }
 
-    /// Text that two views share only if each channel has the same values in both.
+    /// Whether sampling these channels skips steps by series. A series passes over steps that are
+    /// far from the reference orbit, so it cannot serve a channel that watches every step.
+    pub fn skips_by_series(&self, channels: &[Channel]) -> bool {
+        let watches =
+            |channel: &Channel| matches!(channel, Channel::Nearest | Channel::Statistic(_));
+        self.viewport.approximation == Approximation::Series
+            && self.least_height_for_rule().is_some()
+            && !channels.iter().any(watches)
+    }
+
+    /// Text that two views share only if each channel has the same values in both, as long as both
+    /// or neither [skip by series](Self::skips_by_series).
     pub fn identity(&self) -> String {
         format!("{:?} {:?}", self.fractal, self.viewport)
     }

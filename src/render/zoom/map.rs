@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, Weak};
 use super::lattice::{self, Level};
 use super::packing::{Packed, Packing};
 use crate::diagnostic::Result;
-use crate::keys::viewport::Viewport;
+use crate::keys::viewport::{Approximation, Viewport};
 use crate::math::Extended;
 use crate::sample::{Channel, Context, EscapeTime, RawSamples, Sampler, View, WAVE};
 use crate::sync::{Once, lock};
@@ -20,6 +20,7 @@ pub struct Sighting {
     /// log2 of the distance in the plane.
     reach: f64,
     fractal: Arc<dyn EscapeTime>,
+    approximation: Approximation,
 }
 
 impl Sighting {
@@ -28,6 +29,7 @@ impl Sighting {
         Self {
             reach: spacing[1].log2() + libm::log2(lattice::corner(*size)),
             fractal: view.fractal.clone(),
+            approximation: view.viewport.approximation,
         }
     }
 }
@@ -129,6 +131,7 @@ impl Map {
         let frames = frames.filter(|(index, _)| *index == 0 || (index - 1..=index + 1).any(sees));
         let fractal = frames.map(|(_, frame)| &frame.fractal).max_by_key(|fractal| fractal.limit());
         let unit = ((self.levels[0].columns as f64 / TAU) as u32).next_power_of_two();
+        let deepest = self.sightings.iter().min_by(|a, b| a.reach.total_cmp(&b.reach));
         let viewport = Viewport {
             center: self.view.viewport.center.clone(),
             spacing: [Extended::new(1.0 / f64::from(unit), number); 2],
@@ -136,6 +139,8 @@ impl Map {
             turn: [1.0, 0.0],
             // Rows then run the same way as the plane's y axis.
             flip: true,
+            reference: None,
+            approximation: deepest.map_or(Approximation::Linear, |frame| frame.approximation),
         };
         let fractal = fractal.unwrap_or(&self.view.fractal).clone();
         let view = View { fractal, viewport, ..self.view.clone() };

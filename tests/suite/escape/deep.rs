@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
 
-use crate::common::{Folder, back_ends, counts, in_project, render};
+use crate::common::{Folder, back_ends, counts, in_project, refusal, render, scene};
 
 const SIZE: [i64; 2] = [12, 7];
 
@@ -79,7 +79,15 @@ impl View<'_> {
 
     /// Checks every well-conditioned pixel, and gives the different counts that there are.
     fn check(&self) -> Vec<i64> {
-        let toml = self.toml("");
+        if self.power == 2 && ["mandelbrot", "julia"].contains(&self.kind) {
+            self.check_with("approximation = 'series'");
+        }
+        self.check_with("")
+    }
+
+    /// The same, with more keys in the viewport.
+    fn check_with(&self, keys: &str) -> Vec<i64> {
+        let toml = self.toml(keys);
         let mut found = counts(&toml, "");
         for simd in back_ends() {
             assert_eq!(counts(&toml, &format!("--simd {simd}")), found, "{simd}\n{toml}");
@@ -249,4 +257,103 @@ fn the_nearest_approach_takes_in_no_step_past_the_limit() {
         }
         assert!(seen.len() > 1, "{fractal} at {center}");
     }
+}
+
+/// Spirals round a minibrot, where pixels follow the reference for many periods.
+const ISLAND: View = View {
+    center: [
+        "-1.768778843005314309025018227657930848171869957396988301455",
+        "-0.001739003844716424131128715704053055172584360394387456738",
+    ],
+    depth: 45,
+    iterations: 20_000,
+    ..MANDELBROT
+};
+
+/// Dense spirals, in which deltas grow slowly, and some pixels are chaotic.
+const DENSE: &str = "fractal = { type = 'mandelbrot', iterations = 6000 }
+    output = { width = 32, height = 18, depth = 16, adaptive = false }
+    [viewport]
+    center = [-0.7450566569923285736, -0.1352197882379706036]
+    height = 1e-11
+";
+
+#[test]
+fn long_skips_are_exact() {
+    assert!(ISLAND.check().len() > 20);
+}
+
+#[test]
+fn series_change_only_chaotic_pixels_and_are_the_default_of_version_2() {
+    let linear = counts(DENSE, "");
+    let series = counts(&format!("{DENSE}approximation = 'series'"), "");
+    assert_eq!(counts(&format!("version = 2\n{DENSE}"), ""), series);
+    assert_eq!(counts(&format!("version = 2\n{DENSE}approximation = 'linear'"), ""), linear);
+    // This moves the view by about a thousandth of a pixel.
+    let moved = counts(&DENSE.replace("285736,", "280180,"), "");
+    let differ = |other: &[i64]| linear.iter().zip(other).filter(|(a, b)| a != b).count();
+    assert!(differ(&series) > 0 && 2 * differ(&series) < differ(&moved));
+
+    let folder = Folder::new();
+    folder.write("a.toml", DENSE).ok("upgrade a.toml");
+    assert_eq!(counts(&String::from_utf8(folder.read("a.toml")).unwrap(), ""), linear);
+}
+
+#[test]
+fn series_carry_the_derivative() {
+    for view in [
+        ISLAND,
+        View { depth: 330, ..MANDELBROT },
+        View { kind: "julia", c: ["0", "1"], depth: 60, ..MANDELBROT },
+    ] {
+        let [linear, series] = ["linear", "series"].map(|name| {
+            let keys =
+                format!("approximation = '{name}'\n[coloring]\nmode = 'distance'\n[lighting]");
+            render(&view.toml(&keys)).pixels
+        });
+        let far = linear.iter().zip(&series).filter(|(a, b)| a.abs_diff(**b) > 1).count();
+        assert!(far <= 6, "{far} in {}", view.toml(""));
+        assert!(linear.iter().any(|level| level.abs_diff(linear[0]) > 20));
+    }
+}
+
+#[test]
+fn the_reference_may_be_beside_the_centre_and_is_ignored_when_far() {
+    for view in [MANDELBROT, View { kind: "julia", c: ["0", "1"], ..MANDELBROT }] {
+        for x in ["3e-31", "-2e-28", "0.5"] {
+            let keys = format!("reference = [{x}, 1]\napproximation = 'series'");
+            assert!(view.check_with(&keys).len() > 3);
+        }
+    }
+    assert_eq!(counts(&format!("{DENSE}reference = [0, 0]"), ""), counts(DENSE, ""));
+    scene("fractal.type = 'tricorn'\nviewport.reference = [0, 1]");
+    for keys in
+        ["'fern'\nviewport.reference = [0, 1]", "'tricorn'\nviewport.approximation = 'series'"]
+    {
+        assert!(refusal(&format!("fractal.type = {keys}")).message().contains("`viewport."));
+    }
+}
+
+#[test]
+fn the_cache_changes_no_deep_pixel_and_one_orbit_serves_each_framing() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        format!("version = 2\n{DENSE}reference = [-0.745056656992, -0.135219788238]"),
+    );
+    for change in [
+        "coloring.mode=stripes",
+        "coloring.mode=smooth",
+        "viewport.rotation=30",
+        "viewport.height=3e-12",
+        "viewport.center=[-0.745056656995,-0.135219788231]",
+    ] {
+        let mut cached = folder.command(&format!("render a.toml --set {change} -o cached"));
+        cached.env("FRACSCENE_CACHE", folder.path("cache")).env("FRACSCENE_CACHE_KEEP", "all");
+        assert!(cached.env_remove("FRACSCENE_CACHE_LIMIT").output().unwrap().status.success());
+        folder.ok(&format!("render a.toml --set {change} -o fresh"));
+        assert!(folder.read("cached/a.png") == folder.read("fresh/a.png"), "{change}");
+    }
+    let has_orbit = |view: &&String| folder.path(&format!("cache/{view}/orbit.samples")).exists();
+    assert_eq!(folder.list("cache").iter().filter(has_orbit).count(), 1);
 }

@@ -1,6 +1,6 @@
 //! Bilinear approximation (BLA).
 //!
-//! While a sample's offset from the reference is small, a run of steps is nearly linear in it:
+//! While a sample's delta is small, a run of steps is nearly linear in it:
 //! `delta' = A delta + B dc`, where `dc` is how the sample's c differs from the reference's. Each
 //! approximation carries a bound on the terms that it leaves out.
 
@@ -10,11 +10,11 @@ use crate::fractal::escape::tracker::Tracker;
 use crate::math::{Extended, power_of_two};
 use crate::sample::Statistic;
 
-/// The most relative error that a skip may add to an offset. A skip gets a share of it in
+/// The most relative error that a skip may add to a delta. A skip gets a share of it in
 /// proportion to its length, so even 10^8 slow steps, in any number of skips, stay near it.
 pub const TOLERANCE: f64 = 1.0 / (1 << 22) as f64;
 
-/// An offset is held in plain `f64` only while its log2 stays above this.
+/// A delta is held in plain `f64` only while its log2 stays above this.
 pub const PLAIN_FLOOR: f64 = -800.0;
 
 pub fn length([x, y]: [Extended; 2]) -> Extended {
@@ -106,7 +106,7 @@ pub struct Bla {
     /// pixel can neither escape nor cross a fold.
     per_delta: Extended,
     per_dc: Extended,
-    /// The least log2 of an offset that stays above [`PLAIN_FLOOR`] all the way.
+    /// The least log2 of a delta that stays above [`PLAIN_FLOOR`] all the way.
     pub floor: f64,
     /// For each statistic, the factor by which the run fades it, and what the run adds. A sample
     /// that may skip is so near the reference that it sees the same stripes and traps.
@@ -170,7 +170,7 @@ impl Bla {
         }
     }
 
-    /// The size that an offset's parts must be under to keep the error within `tolerance`.
+    /// The size that a delta's parts must be under to keep the error within `tolerance`.
     pub fn radius(&self, tolerance: f64, largest_dc: Extended) -> Extended {
         let left = (Extended::from(tolerance) - self.per_dc * largest_dc).max(Extended::ZERO);
         left * std::f64::consts::FRAC_1_SQRT_2.into() / self.per_delta

@@ -11,9 +11,9 @@ use crate::simd::{Lanes, Real, Wide, math};
 const TAGS: usize = 0;
 pub const ROW: usize = 0;
 pub const COUNT: usize = 1;
-/// The size of its offset from the reference, as [`Bucket::measure`] last found it.
+/// The size of its delta, as [`Bucket::measure`] last found it.
 const SIZE: usize = 4;
-/// The state, with that offset in place of z. In a wide scene the exponents follow.
+/// The state, with that delta in place of z. In a wide scene the exponents follow.
 pub const STATE: usize = 5;
 
 pub struct Bucket {
@@ -134,7 +134,7 @@ impl Bucket {
         self.columns.len += other.columns.len;
     }
 
-    /// Finds each offset's size, and gives the least and the greatest. A size is the larger part's
+    /// Finds each delta's size, and gives the least and the greatest. A size is the larger part's
     /// magnitude, or in a wide scene about the log2 of that.
     #[inline(always)]
     pub fn measure<L: Lanes>(&mut self, state_length: usize) -> [f64; 2] {

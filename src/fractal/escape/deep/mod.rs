@@ -1,19 +1,22 @@
 //! Views too deep for `f64`, drawn by perturbation.
 //!
-//! One reference orbit is iterated in big numbers, and each sample iterates only its offset from
-//! it. A sample is rebased when its offset would lose precision, and skips runs of steps by
-//! bilinear approximation (BLA) while its offset is small. `docs/deep-zoom.md` has the method.
+//! One reference orbit is iterated in big numbers. Each sample iterates only its delta: how its z
+//! differs from the reference's. Likewise `dc` is how its c differs. A sample is rebased when its
+//! delta would lose precision. While its delta is small, it skips runs of steps by bilinear
+//! approximation (BLA) or by a series. `docs/deep-zoom.md` has the method.
 
 mod bla;
 mod bucket;
 mod perturb;
 mod reference;
 mod schedule;
+mod series;
 mod skip;
-mod sprint;
+mod speculate;
+mod start;
 mod table;
 
-use self::bla::{Bla, PLAIN_FLOOR, length};
+use self::bla::{Bla, PLAIN_FLOOR, TOLERANCE, length};
 use self::reference::OrbitReader;
 pub use self::reference::{OrbitKey, Position, Stepper};
 pub use self::schedule::Scratch;
@@ -21,8 +24,8 @@ use self::table::{BlaTable, Skip, TableMaker, ViewRadius};
 use super::direct::Direct;
 use super::recurrence::AnyPower;
 use crate::diagnostic::Result;
-use crate::fractal::escape::iteration::Iteration;
-use crate::keys::viewport::Viewport;
+use crate::fractal::escape::iteration::{Fold, Iteration};
+use crate::keys::viewport::{Approximation, Viewport};
 use crate::math::{Decimal, Extended, power_of_two};
 use crate::sample::Context;
 use crate::sample::complex::{Complex, add};
@@ -32,13 +35,19 @@ use crate::simd::{Lanes, Mask, Real, Wide};
 const GUARD_BITS: usize = 64;
 /// How often the precision may double. An orbit that hits zero exactly would ask for ever.
 const MOST_DOUBLINGS: u32 = 5;
+/// How far `viewport.reference` may be from the centre, in radii of the view.
+const FURTHEST_REFERENCE: f64 = 1000.0;
 
 pub struct Deep {
     recurrence: AnyPower,
     direct: Direct,
     /// Offsets in a wave of samples are multiplied by `2^shift`.
     pub shift: i64,
-    /// Whether any offset can be too small for `f64`.
+    /// The point of the plane whose orbit is the reference, and the view's centre as a scaled
+    /// offset from it.
+    reference: [f64; 2],
+    center: [f64; 2],
+    /// Whether any delta can be too small for `f64`.
     is_wide: bool,
     /// Whether an orbit that has passed the escape radius can never come back within it.
     is_escape_final: bool,
@@ -62,6 +71,29 @@ impl Deep {
             length([0, 1].map(|axis| {
                 viewport.spacing[axis] * (0.5 * f64::from(viewport.size[axis])).into()
             }));
+        // The reference starts at the centre, unless the scene names another point that is near.
+        let apart = |point: &[Decimal; 2]| {
+            [0, 1].map(|axis| (&viewport.center[axis] - &point[axis]).to_extended())
+        };
+        let is_near =
+            |point: &&[Decimal; 2]| length(apart(point)) <= corner * FURTHEST_REFERENCE.into();
+        let reference = viewport.reference.as_ref().filter(is_near).unwrap_or(&viewport.center);
+        let center = apart(reference);
+        let furthest = corner + length(center);
+        let shift = -x.max(y).exponent();
+        let maker = TableMaker {
+            recurrence,
+            direct,
+            bits: 0,
+            is_strict: false,
+            // Larger deltas need a smaller relative error to keep the same share of a pixel.
+            tolerance: TOLERANCE * (corner / furthest).to_f64(),
+            has_series: viewport.approximation == Approximation::Series
+                && (recurrence.fold, recurrence.power) == (Fold::None, 2)
+                && !direct.tracker.has_nearest
+                && direct.tracker.statistics().next().is_none(),
+            context,
+        };
         let depth = (-x.min(y).exponent()).max(0) as usize;
         let table = |start: &[Decimal; 2], c: &[Decimal; 2], view_radius| {
             let mut doublings = 0;
@@ -74,13 +106,7 @@ impl Deep {
                     escape_radius: direct.radius,
                     bits,
                 };
-                let maker = TableMaker {
-                    recurrence,
-                    direct,
-                    bits,
-                    is_strict: doublings < MOST_DOUBLINGS,
-                    context,
-                };
+                let maker = TableMaker { bits, is_strict: doublings < MOST_DOUBLINGS, ..maker };
                 match maker
                     .make(OrbitReader::new(key, direct.tracker.horizon, context), view_radius)?
                 {
@@ -92,12 +118,12 @@ impl Deep {
         let (zero, none) = (Default::default(), Extended::ZERO);
         let (tables, view_radius) = match &iteration.julia {
             None => {
-                let view_radius = ViewRadius { z: none, c: corner };
-                (vec![table(&zero, &viewport.center, view_radius)?], view_radius)
+                let view_radius = ViewRadius { z: none, c: furthest };
+                (vec![table(&zero, reference, view_radius)?], view_radius)
             }
             Some(c) => {
-                let view_radius = ViewRadius { z: corner, c: none };
-                let first = table(&viewport.center, c, view_radius)?;
+                let view_radius = ViewRadius { z: furthest, c: none };
+                let first = table(reference, c, view_radius)?;
                 // The samples that come nearest to zero follow its orbit the longest.
                 let last =
                     length(first.orbit.point(first.segments[first.segments.len() - 1].start));
@@ -107,7 +133,6 @@ impl Deep {
             }
         };
         let narrowest = tables.iter().map(|table| table.narrowest).fold(x.min(y), Extended::min);
-        let maker = TableMaker { recurrence, direct, bits: 0, is_strict: false, context };
         // A step takes |z| to at least |z|^2 - |c|.
         let largest_c =
             length(direct.julia.unwrap_or(direct.center).map(Extended::from)) + view_radius.c;
@@ -116,7 +141,9 @@ impl Deep {
             is_escape_final: least_next > 1.0001 * direct.radius,
             recurrence,
             direct: *direct,
-            shift: -x.max(y).exponent(),
+            shift,
+            reference: reference.each_ref().map(Decimal::to_f64),
+            center: center.map(|part| part.scaled(shift)),
             is_wide: (narrowest.exponent() as f64) < PLAIN_FLOOR,
             first_skip: first_skip(&tables[0], view_radius, &maker),
             tables,
@@ -125,18 +152,12 @@ impl Deep {
 
     /// A scaled offset in the plane, at its true size.
     #[inline(always)]
-    fn unscale<R: Real>(&self, [x, y]: Complex<R::Lanes>) -> Complex<R> {
-        if R::IS_WIDE {
-            let exponent = Lanes::splat(-self.shift as f64);
-            [R::from_wide(Wide::new(x, exponent)), R::from_wide(Wide::new(y, exponent))]
-        } else {
-            let scale: R::Lanes = Lanes::splat(power_of_two(-self.shift));
-            [R::from_lanes(x * scale), R::from_lanes(y * scale)]
-        }
+    fn unscale<R: Real>(&self, offset: Complex<R::Lanes>) -> Complex<R> {
+        scale(offset, -self.shift)
     }
 
     /// Whether `base + delta`, whose squared magnitude is given, is within the escape radius.
-    /// Where the reference is too near the radius for 53 bits to tell, the offset decides.
+    /// Where the reference is too near the radius for 53 bits to tell, the delta decides.
     #[inline(always)]
     fn is_bounded<R: Real>(
         &self,
@@ -156,6 +177,18 @@ impl Deep {
     #[inline(always)]
     fn dc<R: Real>(&self, offset: Complex<R::Lanes>) -> Complex<R> {
         if self.direct.julia.is_some() { [R::constant(0.0); 2] } else { self.unscale(offset) }
+    }
+}
+
+/// Multiplies by `2^exponent`.
+#[inline(always)]
+fn scale<R: Real>([x, y]: Complex<R::Lanes>, exponent: i64) -> Complex<R> {
+    if R::IS_WIDE {
+        let exponent = Lanes::splat(exponent as f64);
+        [R::from_wide(Wide::new(x, exponent)), R::from_wide(Wide::new(y, exponent))]
+    } else {
+        let factor: R::Lanes = Lanes::splat(power_of_two(exponent));
+        [R::from_lanes(x * factor), R::from_lanes(y * factor)]
     }
 }
 
@@ -198,7 +231,6 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::fractal::escape::iteration::Fold;
     use crate::sample::Shared;
     use crate::simd::Simd;
 
@@ -212,6 +244,8 @@ mod tests {
             size: [1024; 2],
             turn: [1.0, 0.0],
             flip: false,
+            approximation: Approximation::Linear,
+            reference: None,
         };
         let context = Context { shared, cancel: &false.into(), progress: &drop };
         let direct = Direct::new(&iteration, &viewport, &[]);

@@ -1,29 +1,30 @@
 //! Takes samples along one segment of the reference orbit, a perturbed step at a time, and tests
-//! each step for escape and for rebasing. This defines the result, which a sprint must equal.
+//! each step for escape and for rebasing. This defines the result, which speculation must equal.
 
 use super::Deep;
 use super::bucket::{Bucket, COUNT, Packet};
 use super::reference::ReferenceOrbit;
 use super::table::Segment;
+use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::Recurrence;
 use crate::fractal::escape::tracker::{FULL, PLAIN, pair, set_pair};
 use crate::sample::complex::{Complex, add, norm};
-use crate::simd::{Lanes, Real, Task, Wide};
+use crate::simd::{Lanes, Real, Task, Wide, math};
 
-/// A sample is rebased once its |z|^2 is under this share of the reference's. Its offset then
+/// A sample is rebased once its |z|^2 is under this share of the reference's. Its delta then
 /// mostly cancels the reference, and would lose precision.
 pub const REBASE_BELOW: f64 = 1.0 / 64.0;
 
 /// Where the samples of a segment can go.
 pub struct Exits<'a> {
     pub onward: &'a mut Bucket,
-    /// To go back to the start of the reference, with their whole z as their offset.
+    /// To go back to the start of the reference, with their whole z as their delta.
     pub rebased: &'a mut Bucket,
     /// Escaped, with the state before, or past the limit.
     pub done: &'a mut Bucket,
 }
 
-/// Moves the samples of a bucket whose offsets have a size within `sizes`.
+/// Moves the samples of a bucket whose deltas have a size within `sizes`.
 pub struct Perturb<'a, F, const N: usize, const WIDE: bool> {
     pub deep: &'a Deep,
     pub recurrence: F,
@@ -56,7 +57,7 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Task for Perturb<'_, F, N,
 /// One vector on its way along a segment.
 #[derive(Clone, Copy)]
 struct Perturbed<R, const N: usize> {
-    /// With the offset from the reference in place of z.
+    /// With the delta in place of z.
     state: [R; N],
     z: Complex<R>,
     dc: Complex<R>,
@@ -70,6 +71,18 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
             R::from_each(self.orbit.widen(index, [x, y]))
         } else {
             [R::constant(x), R::constant(y)]
+        }
+    }
+
+    /// The |z|^2 under which a sample at this index is rebased.
+    #[inline(always)]
+    fn rebase_below<R: Real>(&self, index: usize) -> R {
+        let point = self.points[index - self.segment.start];
+        if R::IS_WIDE {
+            let [x, y] = self.orbit.widen(index, point);
+            R::from_extended((x * x + y * y) * REBASE_BELOW.into())
+        } else {
+            R::constant(norm(point) * REBASE_BELOW)
         }
     }
 
@@ -98,7 +111,16 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
 
     #[inline(always)]
     fn step<R: Real>(&self, vector: &mut Perturbed<R, N>, base: Complex<R>, next_base: Complex<R>) {
-        let delta = add(self.recurrence.perturb(base, pair(&vector.state, 0), vector.z), vector.dc);
+        let delta = pair(&vector.state, 0);
+        let change =
+            if R::IS_WIDE && (self.recurrence.fold(), self.recurrence.power()) == (Fold::None, 2) {
+                // The same arithmetic, in fewer of the wide operations, which are slow.
+                let [x, y] = add([doubled(base[0]), doubled(base[1])], delta);
+                [dot([x, y.negated()], delta), dot([y, x], delta)]
+            } else {
+                self.recurrence.perturb(base, delta, vector.z)
+            };
+        let delta = add(change, vector.dc);
         let next = add(next_base, delta);
         self.deep.direct.tracker.follow(self.recurrence, &mut vector.state, vector.z, next);
         set_pair(&mut vector.state, 0, delta);
@@ -118,7 +140,7 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
             let (mut last_bounded, mut steps) = ([vectors[0].state; K], [R::Lanes::splat(0.0); K]);
             let (mut squared, mut steps_left) = ([vectors[0].z[0]; K], steps);
             for k in 0..K {
-                (last_bounded[k], squared[k]) = (vectors[k].state, norm(vectors[k].z));
+                (last_bounded[k], squared[k]) = (vectors[k].state, dot(vectors[k].z, vectors[k].z));
                 set_pair(&mut last_bounded[k], 0, vectors[k].z);
                 steps_left[k] =
                     R::Lanes::splat(limit) - self.from.columns.get(COUNT, first + k * width);
@@ -126,14 +148,14 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
             let mut base = self.reference::<R>(self.segment.start);
             for index in self.segment.start + 1..self.segment.start + 1 + self.segment.steps {
                 let next_base = self.reference::<R>(index);
-                let rebase_below = norm(base) * R::constant(REBASE_BELOW);
+                let rebase_below = self.rebase_below::<R>(index - 1);
                 let radius_excess =
                     if self.segment.grazes_radius { self.orbit.radius_excess(index) } else { None };
                 let mut any = !R::Lanes::always();
                 for k in 0..K {
                     let must_rebase = squared[k].is_below(rebase_below) & going[k];
                     self.step(&mut vectors[k], base, next_base);
-                    squared[k] = norm(vectors[k].z);
+                    squared[k] = dot(vectors[k].z, vectors[k].z);
                     let holds = self.deep.is_bounded(
                         next_base,
                         pair(&vectors[k].state, 0),
@@ -171,4 +193,24 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
             }
         }
     }
+}
+
+/// `a[0] * b[0] + a[1] * b[1]`. With wide exponents, only the sum is normalised.
+#[inline(always)]
+fn dot<R: Real>(a: [R; 2], b: [R; 2]) -> R {
+    if !R::IS_WIDE {
+        return a[0] * b[0] + a[1] * b[1];
+    }
+    let ([a, c], [b, d]) = ([a[0].to_wide(), a[1].to_wide()], [b[0].to_wide(), b[1].to_wide()]);
+    let (one, other) = (a.exponent + b.exponent, c.exponent + d.exponent);
+    let top = one.greater(other);
+    let sum = a.mantissa * b.mantissa * math::power_of_two(one - top)
+        + c.mantissa * d.mantissa * math::power_of_two(other - top);
+    R::from_wide(Wide::new(sum, top))
+}
+
+#[inline(always)]
+fn doubled<R: Real>(value: R) -> R {
+    let wide = value.to_wide();
+    R::from_wide(Wide { exponent: wide.exponent + Lanes::splat(1.0), ..wide })
 }

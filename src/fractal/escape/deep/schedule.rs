@@ -2,27 +2,27 @@
 //!
 //! The bucket that is furthest behind always moves first, so samples that took different skips
 //! meet again in one bucket. Rebased samples wait until a pass along the orbit is over, and then
-//! all begin the next pass together. A sample's own offset picks each of its moves, so its result
+//! all begin the next pass together. A sample's own delta picks each of its moves, so its result
 //! never depends on which samples share its vector.
 
 use super::Deep;
 use super::bla::Bla;
 use super::bucket::{Bucket, COUNT, Packet, ROW, STATE};
 use super::perturb::{Exits, Perturb};
-use super::skip::TakeSkip;
-use super::sprint::{self, Sprint};
-use super::table::{BlaTable, Segment};
+use super::skip::{TakeSeries, TakeSkip};
+use super::speculate::{self, Speculate};
+use super::start::Start;
+use super::table::BlaTable;
 use crate::diagnostic::Result;
 use crate::fractal::escape::recurrence::Recurrence;
-use crate::fractal::escape::tracker::{FULL, NEAREST, set_pair};
-use crate::fractal::escape::wave::{Columns, INSIDE, WAVE, row_numbers, sample};
+use crate::fractal::escape::tracker::{FULL, NEAREST};
+use crate::fractal::escape::wave::{Columns, INSIDE, WAVE, sample};
 use crate::math::Extended;
 use crate::sample::Context;
-use crate::sample::complex::{add, norm};
 use crate::simd::{Lanes, Real, Simd, Task, Wide, math};
 
-/// How many samples of a wave are in flight at once. Their buckets should fit in a core's cache.
-const SUBWAVE: usize = 4096;
+/// How many segments a thread tells apart, in what it remembers of them.
+const REMEMBERED: usize = 1 << 16;
 /// The pass from which cycles are looked for. Few samples that escape are rebased this often.
 const FIRST_CYCLE_CHECK: u64 = 8;
 
@@ -34,7 +34,10 @@ pub struct Scratch {
     checkpoints: Vec<[f64; 4]>,
     /// Room for the unpacked points of one segment.
     points: Vec<[f64; 2]>,
-    sprint: sprint::Scratch,
+    speculate: speculate::Scratch,
+    /// For each segment, whether many samples escaped or were rebased there the last time. A
+    /// speculative run would then be wasted. This changes only the time.
+    is_busy_exit: Vec<bool>,
 }
 
 impl Deep {
@@ -45,17 +48,11 @@ impl Deep {
         scratch: &mut Scratch,
         context: &Context,
     ) -> Result<()> {
+        scratch.is_busy_exit.resize(REMEMBERED, false);
         scratch.checkpoints.resize(WAVE, [0.0; 4]);
-        let mut pass = Scheduler::<F, N> {
-            deep: self,
-            recurrence,
-            simd: context.shared.simd,
-            scratch,
-            waiting: Vec::new(),
-        };
-        (0..samples.len)
-            .step_by(SUBWAVE)
-            .try_for_each(|first| pass.run_subwave(samples, first, context))
+        let simd = context.shared.simd;
+        Scheduler::<F, N> { deep: self, recurrence, simd, scratch, waiting: Vec::new() }
+            .run(samples, context)
     }
 
     /// A radius as [`Bucket::measure`] gives sizes.
@@ -100,15 +97,10 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
         })
     }
 
-    fn run_subwave(
-        &mut self,
-        samples: &mut Columns,
-        first: usize,
-        context: &Context,
-    ) -> Result<()> {
+    fn run(&mut self, samples: &mut Columns, context: &Context) -> Result<()> {
         let deep = self.deep;
         let (mut start, mut done) = (self.empty(), self.empty());
-        self.simd.run(Start::<N> { deep, samples, first, start: &mut start, done: &mut done });
+        self.simd.run(Start::<N> { deep, samples, start: &mut start, done: &mut done });
         match &deep.first_skip {
             (Some(bla), segment) => {
                 self.take_skip(
@@ -157,30 +149,74 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
         rebased: &mut Bucket,
         done: &mut Bucket,
     ) {
-        let (deep, segment): (_, &Segment) = (self.deep, &table.segments[index]);
-        let [least, greatest] = self.simd.run(MeasureSizes { bucket: from, state_length: N });
-        let is_taken = |[low, high]: [f64; 2]| low < high && low <= greatest && least < high;
+        let present = self.simd.run(MeasureSizes { bucket: from, state_length: N });
+        let low = self.take_skips(from, table, index, present);
+        if overlaps([low, f64::INFINITY], present) {
+            self.take_steps(from, table, index, (low, present), [rebased, done]);
+        }
+    }
+
+    /// Moves the samples that can skip, and gives the size from which on they cannot. `present` is
+    /// the least and the greatest size in the bucket.
+    fn take_skips(
+        &mut self,
+        from: &mut Bucket,
+        table: &BlaTable,
+        index: usize,
+        present: [f64; 2],
+    ) -> f64 {
+        let (deep, segment) = (self.deep, &table.segments[index]);
+        let is_taken = |sizes| overlaps(sizes, present);
         let mut low = f64::NEG_INFINITY;
-        for skip in segment.skips.iter().rev() {
-            let high = deep.size(skip.radius);
-            self.take_skip(from, &skip.bla, skip.to, [low, high], skip.bla.floor, is_taken);
-            // A sample that this skip would take past the limit is left for a shorter one.
-            if !deep.direct.tracker.has_nearest {
-                low = high;
+        let mut skips = segment.skips.iter().rev().peekable();
+        let mut series_skips = segment.series_skips.iter().rev().peekable();
+        loop {
+            // Of two skips over the same steps, the linear one is the quicker.
+            let linear_end = skips.peek().map_or(0, |skip| skip.to);
+            if let Some(skip) = series_skips.next_if(|skip| skip.to > linear_end) {
+                let sizes = [low, deep.size(skip.radius)];
+                if const { N != FULL } && is_taken(sizes) {
+                    let place = self.at(skip.to);
+                    let (series, to) = (skip.series(table, index), &mut self.waiting[place].1);
+                    self.simd.run(TakeSeries::<N> { deep, table, skip, series, sizes, from, to });
+                }
+                low = low.max(sizes[1]);
+            } else if let Some(skip) = skips.next() {
+                let high = deep.size(skip.radius);
+                self.take_skip(from, &skip.bla, skip.to, [low, high], skip.bla.floor, is_taken);
+                // A sample that this skip would take past the limit is left for a shorter one.
+                if !deep.direct.tracker.has_nearest {
+                    low = low.max(high);
+                }
+            } else {
+                return low;
             }
         }
+    }
+
+    /// Takes the samples whose sizes are at least `low` along the segment, a step at a time.
+    fn take_steps(
+        &mut self,
+        from: &mut Bucket,
+        table: &BlaTable,
+        index: usize,
+        (low, present): (f64, [f64; 2]),
+        [rebased, done]: [&mut Bucket; 2],
+    ) {
+        let (deep, segment, [least, greatest]) = (self.deep, &table.segments[index], present);
+        let is_taken = |sizes| overlaps(sizes, present);
         let [wide, [low, high]] = deep.split([low, f64::INFINITY], segment.floor);
-        if !is_taken(wide) && !is_taken([low, high]) {
-            return;
-        }
         let (orbit, mut buffer) = (&*table.orbit, std::mem::take(&mut self.scratch.points));
         let points = orbit.read(segment.start..segment.start + segment.steps + 1, &mut buffer);
         let (simd, recurrence, safe_size) =
             (self.simd, self.recurrence, deep.size(segment.safe_radius));
-        // Samples under this size sprint. The scalar back end takes no shortcut.
-        let sprint_size = if N == FULL || simd == Simd::SCALAR || segment.steps == 0 {
+        // Samples under this size are moved speculatively. The scalar back end takes no shortcut.
+        let speculative_size = if N == FULL || simd == Simd::SCALAR || segment.steps == 0 {
             low
-        } else if deep.is_escape_final && !segment.grazes_radius {
+        } else if deep.is_escape_final
+            && !segment.grazes_radius
+            && !self.scratch.is_busy_exit[index % REMEMBERED]
+        {
             high
         } else {
             safe_size.max(low)
@@ -188,6 +224,7 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
         let mut doubtful = self.empty();
         let place = self.at(index + 1);
         let onward = &mut self.waiting[place].1;
+        let (entered, left_before) = (from.columns.len, rebased.columns.len + done.columns.len);
         if is_taken(wide) {
             let (recurrence, exits) = (deep.recurrence, Exits { onward, rebased, done });
             simd.run(Perturb::<_, N, true> {
@@ -214,20 +251,20 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
                 exits,
             });
         };
-        if is_taken([sprint_size, high]) {
-            perturb(from, onward, [sprint_size, high]);
+        if is_taken([speculative_size, high]) {
+            perturb(from, onward, [speculative_size, high]);
         }
-        if const { N != FULL } && is_taken([low, sprint_size]) {
-            let takes_all = low <= least && greatest < sprint_size;
-            simd.run(Sprint::<_, N> {
+        if const { N != FULL } && is_taken([low, speculative_size]) {
+            let takes_all = low <= least && greatest < speculative_size;
+            simd.run(Speculate::<_, N> {
                 deep,
                 recurrence,
                 points,
-                sizes: (!takes_all).then_some([low, sprint_size]),
+                sizes: (!takes_all).then_some([low, speculative_size]),
                 is_safe: greatest < safe_size,
                 bucket: from,
                 doubtful: &mut doubtful,
-                scratch: &mut self.scratch.sprint,
+                scratch: &mut self.scratch.speculate,
             });
             onward.merge(from);
             if doubtful.columns.len > 0 {
@@ -235,6 +272,8 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
                 perturb(&doubtful, onward, [f64::NEG_INFINITY, f64::INFINITY]);
             }
         }
+        let left = rebased.columns.len + done.columns.len - left_before;
+        self.scratch.is_busy_exit[index % REMEMBERED] = 3 * left > entered;
         self.scratch.spare.push(doubtful);
         self.scratch.points = buffer;
     }
@@ -292,6 +331,11 @@ impl<F: Recurrence, const N: usize> Scheduler<'_, F, N> {
     }
 }
 
+/// Whether a range of sizes, which excludes its end, has any between the least and the greatest.
+fn overlaps([low, high]: [f64; 2], [least, greatest]: [f64; 2]) -> bool {
+    low < high && low <= greatest && least < high
+}
+
 struct MeasureSizes<'a> {
     bucket: &'a mut Bucket,
     state_length: usize,
@@ -303,70 +347,5 @@ impl Task for MeasureSizes<'_> {
     #[inline(always)]
     fn run<L: Lanes, const K: usize>(self) -> [f64; 2] {
         self.bucket.measure::<L>(self.state_length)
-    }
-}
-
-/// Puts the samples of a subwave into their first bucket.
-struct Start<'a, const N: usize> {
-    deep: &'a Deep,
-    samples: &'a mut Columns,
-    first: usize,
-    start: &'a mut Bucket,
-    done: &'a mut Bucket,
-}
-
-impl<const N: usize> Task for Start<'_, N> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes, const K: usize>(mut self) {
-        if self.deep.is_wide {
-            self.fill::<Wide<L>>()
-        } else {
-            self.fill::<L>()
-        }
-        self.start.measure::<L>(N);
-    }
-}
-
-impl<const N: usize> Start<'_, N> {
-    #[inline(always)]
-    fn fill<R: Real>(&mut self) {
-        let direct = &self.deep.direct;
-        let ([x, y], center) = (direct.julia.unwrap_or(direct.center), direct.center);
-        for row in (self.first..self.samples.len.min(self.first + SUBWAVE)).step_by(R::Lanes::WIDTH)
-        {
-            let offset = self.samples.get_many(sample::OFFSET, row);
-            self.samples.set_many::<R::Lanes, 2>(
-                sample::C,
-                row,
-                [Lanes::splat(x), Lanes::splat(y)],
-            );
-            let delta = if direct.julia.is_some() {
-                self.deep.unscale(offset)
-            } else {
-                [R::constant(0.0); 2]
-            };
-            let mut packet = Packet::<R, N> {
-                row: row_numbers(row),
-                count: Lanes::splat(0.0),
-                offset,
-                state: direct.tracker.start(delta),
-            };
-            let filled = self.samples.filled::<R::Lanes>(row);
-            if direct.julia.is_none() {
-                self.start.push(&packet, filled);
-                continue;
-            }
-            let center = [R::constant(center[0]), R::constant(center[1])];
-            let z = add(center, delta);
-            let radius_excess = self.deep.tables[0].orbit.radius_excess(0);
-            let within =
-                R::Lanes::bits(self.deep.is_bounded(center, delta, norm(z), radius_excess));
-            self.start.push(&packet, filled & within);
-            set_pair(&mut packet.state, 0, z);
-            packet.count = Lanes::splat(-1.0);
-            self.done.push(&packet, filled & !within);
-        }
     }
 }

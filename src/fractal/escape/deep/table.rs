@@ -10,8 +10,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::bla::{Bla, Matrix, PLAIN_FLOOR, TOLERANCE, length};
+use super::bla::{Bla, Matrix, PLAIN_FLOOR, length};
 use super::reference::{OrbitReader, ReferenceOrbit};
+use super::series::SeriesSkip;
 use crate::diagnostic::Result;
 use crate::fractal::escape::direct::Direct;
 use crate::fractal::escape::recurrence::AnyPower;
@@ -26,24 +27,29 @@ const SEGMENTS_A_DOUBLING: usize = 1 << 15;
 /// need rebasing.
 const SAFE_ERROR: f64 = 0.125;
 
+/// Over fewer steps than this, a series is no quicker than the steps themselves.
+const LEAST_SERIES_STEPS: usize = 24;
+
 /// A few steps of the reference. The last segment of a table has none.
 pub struct Segment {
     pub start: usize,
     pub steps: usize,
-    /// Offsets under this size can take the steps with no test for escape or rebasing.
+    /// Deltas under this size can take the steps with no test for escape or rebasing.
     pub safe_radius: Extended,
-    /// Offsets whose log2 is under this need a wide exponent.
+    /// Deltas whose log2 is under this need a wide exponent.
     pub floor: f64,
     /// Whether one of its points is too near the escape radius for `f64` to tell its side.
     pub grazes_radius: bool,
     /// Shortest first.
     pub skips: Vec<Skip>,
+    /// Shortest first.
+    pub series_skips: Vec<SeriesSkip>,
 }
 
 /// An approximation that jumps from the start of one segment to the start of a later one.
 pub struct Skip {
     pub bla: Bla,
-    /// For offsets under this size.
+    /// For deltas under this size.
     pub radius: Extended,
     /// The segment at which it lands.
     pub to: usize,
@@ -54,6 +60,14 @@ pub struct BlaTable {
     pub segments: Vec<Segment>,
     /// The least that the view shrank to along the way.
     pub narrowest: Extended,
+    largest_dc: Extended,
+}
+
+impl BlaTable {
+    /// A power of two that is over every dc, or zero if they are all zero.
+    pub fn dc_unit(&self) -> Extended {
+        Extended::new(2.0, self.largest_dc.exponent())
+    }
 }
 
 /// How far the view's corners are from the reference: in its first z, and in c.
@@ -70,12 +84,15 @@ pub struct TableMaker<'a> {
     pub bits: usize,
     /// Whether to give up on an orbit that has too few bits.
     pub is_strict: bool,
+    /// The most relative error that the skips along a whole orbit may add to a delta.
+    pub tolerance: f64,
+    pub has_series: bool,
     pub context: &'a Context<'a>,
 }
 
 impl TableMaker<'_> {
     /// The step between two points of the reference, whose lengths are given, and the most that
-    /// it stretches an offset by.
+    /// it stretches a delta by.
     #[inline]
     pub fn step(&self, points: [[Extended; 2]; 2], sizes: [Extended; 2]) -> (Bla, Extended) {
         let (tracker, a) = (&self.direct.tracker, Matrix::of_step(self.recurrence, points[0]));
@@ -162,7 +179,12 @@ impl TableMaker<'_> {
         }
         let orbit = reader.orbit().clone();
         open.inspect(|bla| merger.push(&orbit, bla, 0));
-        Ok(Some(BlaTable { segments: merger.finish(index), orbit, narrowest }))
+        Ok(Some(BlaTable {
+            segments: merger.finish(index),
+            orbit,
+            narrowest,
+            largest_dc: view_radius.c,
+        }))
     }
 }
 
@@ -227,7 +249,7 @@ impl SkipMerger<'_> {
     fn push(&mut self, orbit: &ReferenceOrbit, bla: &Bla, class: u64) {
         self.settle(class);
         let (start, power) = (self.end(), f64::from(self.maker.recurrence.power));
-        // Going backwards: a step shrinks an offset by the derivative, or at worst to its power.
+        // Going backwards: a step shrinks a delta by the derivative, or at worst to its power.
         let floor = self.exponents.drain(..bla.steps).rev().fold(PLAIN_FLOOR, |floor, exponent| {
             let shrink = (power - 1.0) * exponent as f64 + 1.0;
             (floor - shrink).min(floor / power).max(PLAIN_FLOOR)
@@ -240,6 +262,7 @@ impl SkipMerger<'_> {
             floor,
             grazes_radius: orbit.grazes_radius(start..=start + bla.steps),
             skips: Vec::new(),
+            series_skips: Vec::new(),
         });
         self.offer_top();
     }
@@ -264,9 +287,18 @@ impl SkipMerger<'_> {
     /// Lists the top of the stack, which ends where the table now does, as a skip.
     fn offer_top(&mut self) {
         let Some(&Pending { bla, from, .. }) = self.stack.last() else { return };
-        let radius = bla.radius(TOLERANCE * bla.steps as f64 / self.end() as f64, self.largest_dc);
+        let tolerance = self.maker.tolerance * bla.steps as f64 / self.end() as f64;
+        let (radius, to) = (bla.radius(tolerance, self.largest_dc), self.segments.len());
+        if self.maker.has_series
+            && bla.steps >= LEAST_SERIES_STEPS
+            && let Some(skip) = SeriesSkip::new(&bla, to, tolerance, self.largest_dc)
+        {
+            let skips = &mut self.segments[from].series_skips;
+            skips.retain(|shorter| shorter.radius > skip.radius);
+            skips.reserve_exact(1);
+            skips.push(skip);
+        }
         if radius > Extended::ZERO {
-            let to = self.segments.len();
             let skips = &mut self.segments[from].skips;
             // A pixel takes the longest skip that it may, so a shorter one must admit more.
             skips.retain(|shorter| shorter.radius > radius);
@@ -284,6 +316,7 @@ impl SkipMerger<'_> {
             floor: PLAIN_FLOOR,
             grazes_radius: false,
             skips: Vec::new(),
+            series_skips: Vec::new(),
         });
         self.segments
     }

@@ -7,14 +7,12 @@
 
 use dashu_int::{IBig, Sign, UBig};
 
-use super::fft::{Fft, ROW, Row};
+use super::fft::{Fft, ROUNDER, ROW, Row, round};
 use crate::math::{Extended, power_of_two};
-use crate::simd::{Lanes, Simd, Task, math};
+use crate::simd::{Lanes, Simd, Task};
 
 /// Both parts of z and of c must be under this, for `z^2 + c` to fit in one whole digit.
 pub const LARGEST: f64 = 64.0;
-/// Adding this to a number under 2^51, and taking it away again, rounds it to a whole number.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// If a coefficient is further than this from a whole number, the square is not trusted. Digits
 /// that look random stay under a third of it, but a repeating pattern may not.
 const MOST_ROUNDOFF: f64 = 0.25;
@@ -59,7 +57,7 @@ impl Digits {
     }
 
     fn digit(&self, part: usize, place: usize) -> i64 {
-        self.z[place / ROW].0[part][place % ROW] as i64
+        to_integer(self.z[place / ROW].0[part][place % ROW])
     }
 
     /// Takes z from whole numbers, in units of the last bit.
@@ -144,23 +142,6 @@ impl Digits {
         simd.run(SquareAndAdd(self))
     }
 
-    /// Rounds some rows of the FFT's output into `product`, and says whether they can be trusted.
-    #[inline(always)]
-    fn round_product<L: Lanes>(&mut self, rows: std::ops::Range<usize>) -> bool {
-        let mut roundoff = L::splat(0.0);
-        for row in rows {
-            for at in (0..ROW).step_by(L::WIDTH) {
-                let [x, y] = self.fft.read::<L>(row, at);
-                let whole = [round(x, 1.0), round(y, 1.0)];
-                roundoff =
-                    roundoff.greater(math::abs(x - whole[0]).greater(math::abs(y - whole[1])));
-                whole[0].store(&mut self.product[0][row * ROW + at..]);
-                whole[1].store(&mut self.product[1][row * ROW + at..]);
-            }
-        }
-        L::bits(L::splat(MOST_ROUNDOFF).lt(roundoff)) == 0
-    }
-
     /// What the square's coefficients from `first` up to the point carry past it, if those below
     /// `first` cannot change that.
     fn carry_past_point(&self, part: usize, first: usize) -> Option<i64> {
@@ -168,7 +149,7 @@ impl Digits {
         let [least, most] = self.product[part][first..self.places]
             .iter()
             .fold([-unknown, unknown], |carries, value| {
-                carries.map(|carry| (carry + *value as i64) >> self.width)
+                carries.map(|carry| (carry + to_integer(*value)) >> self.width)
             });
         (least == most).then_some(least)
     }
@@ -177,20 +158,18 @@ impl Digits {
     #[inline(always)]
     fn carry<L: Lanes>(&mut self, part: usize, from_below: i64) {
         let upper = &mut self.product[part][self.places - 1..];
-        let lowest = (upper[1] as i64 + from_below) >> self.padding << self.padding;
+        let lowest = (to_integer(upper[1]) + from_below) >> self.padding << self.padding;
         (upper[0], upper[1]) = (0.0, lowest as f64);
         // All places carry at once. Two such rounds bring 51 bits down to a digit's width.
         let base = power_of_two(self.width.into());
-        for (row, c) in self.c.iter().enumerate() {
-            let from = &upper[row * ROW..][..=ROW];
-            let to = &mut self.carried[(row + 1) * ROW..][..ROW];
+        let carried = self.carried[ROW..].as_chunks_mut::<ROW>().0;
+        for ((from, to), c) in upper.windows(ROW + 1).step_by(ROW).zip(carried).zip(&self.c) {
             for at in (0..ROW).step_by(L::WIDTH) {
                 (carry_once::<L>(&from[at..], base) + L::load(&c.0[part][at..]))
                     .store(&mut to[at..]);
             }
         }
-        for (row, z) in self.z.iter_mut().enumerate() {
-            let from = &self.carried[(row + 1) * ROW - 1..][..=ROW];
+        for (from, z) in self.carried[ROW - 1..].windows(ROW + 1).step_by(ROW).zip(&mut self.z) {
             for at in (0..ROW).step_by(L::WIDTH) {
                 carry_once::<L>(&from[at..], base).store(&mut z.0[part][at..]);
             }
@@ -198,10 +177,9 @@ impl Digits {
     }
 }
 
-/// The nearest multiple of a power of two.
-#[inline(always)]
-fn round<L: Lanes>(value: L, unit: f64) -> L {
-    (value + L::splat(ROUNDER * unit)) - L::splat(ROUNDER * unit)
+/// A whole number under 2^51, as an integer. This is quicker than `as`, which must saturate.
+fn to_integer(value: f64) -> i64 {
+    (value + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
 }
 
 /// The values from the second on, each less what it carries and plus what the one before does.
@@ -224,7 +202,9 @@ impl Task for SquareAndAdd<'_> {
         // settle what it carries. They do not where it ends in zeros, as on the real axis.
         let (mut first, mut end) = (digits.places.saturating_sub(4), 2 * digits.z.len());
         let carries = loop {
-            if !digits.round_product::<L>(first / ROW..end) {
+            let [re, im] = &mut digits.product;
+            let roundoff = digits.fft.read::<L>(first / ROW..end, [re, im]);
+            if L::bits(L::splat(MOST_ROUNDOFF).lt(roundoff)) != 0 {
                 return false;
             }
             match [0, 1].map(|part| digits.carry_past_point(part, first)) {

@@ -6,12 +6,15 @@
 //! nothing has to be put in bit-reversed order.
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
 
 use crate::sample::complex::{Complex, add, multiply, square};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, math};
 
 /// The coefficients in a [`Row`].
 pub const ROW: usize = 8;
+/// A sum with this has no fraction, and its lowest bits are those of the whole number.
+pub const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// This many rows fit in a core's fastest cache, so they go through all their levels together.
 const CACHED_ROWS: usize = 128;
 
@@ -47,7 +50,7 @@ pub struct Fft {
     rows: Vec<Row>,
     /// The first split is into 2, 3 or 5 parts, which allows lengths between the powers of two.
     /// Entry `[a][b]` is that root of unity to the power `a * b`.
-    first_roots: Vec<Vec<[f64; 2]>>,
+    first_roots: Vec<[[f64; 2]; 3]>,
     levels: Vec<Level>,
     /// `w`, `w^2` and `w^3` for the splits within rows, for eight rows at a time.
     last_roots: Vec<[Row; 3]>,
@@ -84,7 +87,7 @@ impl Fft {
             }
         }
         let first_roots =
-            (0..parts).map(|a| (0..parts).map(|b| root_of_unity(a * b, parts)).collect()).collect();
+            (0..parts).map(|a| [0, 1, 2].map(|b| root_of_unity(a * b, parts))).collect();
         Self { rows: vec![Row::default(); rows], first_roots, levels, last_roots }
     }
 
@@ -121,36 +124,85 @@ impl Fft {
     #[inline(always)]
     fn split_first<L: Lanes>(&mut self, input: &[Row]) {
         let size = self.rows.len() / self.first_roots.len();
+        // The input is at most half as long as the transform, so it has at most three pieces.
+        let mut pieces = input.chunks(size);
+        let [one, two, three] = [(); 3].map(|()| pieces.next().unwrap_or_default());
         for (block, roots) in self.rows.chunks_exact_mut(size).zip(&self.first_roots) {
-            let (copied, rest) = block.split_at_mut(size.min(input.len()));
-            copied.copy_from_slice(&input[..copied.len()]);
-            rest.fill(Row::default());
-            for (piece, root) in input.chunks(size).zip(roots).skip(1) {
-                let root = splat::<L>(*root);
-                for (to, from) in block.iter_mut().zip(piece) {
-                    for at in (0..ROW).step_by(L::WIDTH) {
-                        to.set(at, add(to.get(at), multiply(from.get(at), root)));
+            let roots = [splat::<L>(roots[1]), splat(roots[2])];
+            for (row, (to, from)) in block.iter_mut().zip(one).enumerate() {
+                for at in (0..ROW).step_by(L::WIDTH) {
+                    let mut sum = from.get(at);
+                    if let Some(from) = two.get(row) {
+                        sum = add(sum, multiply(from.get(at), roots[0]));
+                        if let Some(from) = three.get(row) {
+                            sum = add(sum, multiply(from.get(at), roots[1]));
+                        }
                     }
+                    to.set(at, sum);
                 }
             }
+            block[one.len()..].fill(Row::default());
         }
     }
 
-    /// One vector of the square's coefficients, from place `at` of a row. They are near whole
-    /// numbers if the input's were whole.
+    /// Writes some rows of the square to the same places of `to`, rounded to whole numbers. Gives
+    /// the most that any of them had to be moved.
     #[inline(always)]
-    pub fn read<L: Lanes>(&self, row: usize, at: usize) -> Complex<L> {
-        let log_rows = self.levels[0].log_rows;
-        let (roots, mut place) = (&self.first_roots[row >> log_rows], row & ((1 << log_rows) - 1));
-        let mut sum = self.rows[place].get::<L>(at);
-        for root in &roots[1..] {
-            place += 1 << log_rows;
-            sum = add(sum, divide(self.rows[place].get(at), splat(*root)));
+    pub fn read<L: Lanes>(&self, rows: Range<usize>, to: [&mut [f64]; 2]) -> L {
+        match self.first_roots.len() {
+            2 => self.join_first::<L, 2>(rows, to),
+            3 => self.join_first::<L, 3>(rows, to),
+            _ => self.join_first::<L, 5>(rows, to),
         }
+    }
+
+    #[inline(always)]
+    fn join_first<L: Lanes, const PARTS: usize>(
+        &self,
+        rows: Range<usize>,
+        [re, im]: [&mut [f64]; 2],
+    ) -> L {
+        let size = self.rows.len() / PARTS;
         // Each join leaves out its division by the number of parts, so they are all made here.
         let scale = L::splat(2.0 / (self.rows.len() * ROW) as f64);
-        [sum[0] * scale, sum[1] * scale]
+        let blocks: [&[Row]; PARTS] = std::array::from_fn(|part| &self.rows[part * size..][..size]);
+        let (re, im) = (re.as_chunks_mut::<ROW>().0, im.as_chunks_mut::<ROW>().0);
+        let mut roundoff = L::splat(0.0);
+        for (part, roots) in self.first_roots.iter().enumerate() {
+            let roots = *roots;
+            for row in rows.start.max(part * size)..rows.end.min((part + 1) * size) {
+                let place = row - part * size;
+                for at in (0..ROW).step_by(L::WIDTH) {
+                    let mut sum = blocks[0][place].get::<L>(at);
+                    if PARTS == 2 {
+                        let ([x, y], sign) = (blocks[1][place].get::<L>(at), L::splat(roots[1][0]));
+                        sum = add(sum, [x * sign, y * sign]);
+                    }
+                    // The other roots come in conjugate pairs, which share their products.
+                    for pair in 1..PARTS.div_ceil(2) {
+                        let (a, b) =
+                            (blocks[pair][place].get::<L>(at), blocks[PARTS - pair][place].get(at));
+                        let ([cos, sin], [p, q], [r, s]) =
+                            (splat::<L>(roots[pair]), add(a, b), subtract(a, b));
+                        sum = add(sum, [p * cos + s * sin, q * cos - r * sin]);
+                    }
+                    let [x, y] = [sum[0] * scale, sum[1] * scale];
+                    let whole = [round(x, 1.0), round(y, 1.0)];
+                    roundoff =
+                        roundoff.greater(math::abs(x - whole[0]).greater(math::abs(y - whole[1])));
+                    whole[0].store(&mut re[row][at..]);
+                    whole[1].store(&mut im[row][at..]);
+                }
+            }
+        }
+        roundoff
     }
+}
+
+/// The nearest multiple of `unit`, which is a power of two, for a value under 2^51 units.
+#[inline(always)]
+pub fn round<L: Lanes>(value: L, unit: f64) -> L {
+    (value + L::splat(ROUNDER * unit)) - L::splat(ROUNDER * unit)
 }
 
 impl Level {

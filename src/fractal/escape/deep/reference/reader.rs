@@ -256,3 +256,75 @@ fn over_budget(budget: usize, steps: usize) -> Diagnostic {
     );
     Diagnostic::new(message).with_hint(hint).about("fractal.iterations")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fractal::escape::iteration::Fold;
+    use crate::fractal::escape::recurrence::AnyPower;
+    use crate::sample::Shared;
+    use crate::sample::cache::{Cache, Disk};
+    use crate::simd::Simd;
+
+    /// An orbit that stays near the real axis, where its points are tiny and graze the radius.
+    fn key() -> OrbitKey {
+        OrbitKey {
+            recurrence: AnyPower { fold: Fold::None, power: 2 },
+            start: Default::default(),
+            c: ["-1.7500001", "1e-330"].map(|part| part.parse().unwrap()),
+            escape_radius: 1.7500001,
+            bits: 1280,
+        }
+    }
+
+    fn shared(threads: usize, cache: &Cache) -> Shared {
+        Shared { cache: cache.clone(), threads, ..Shared::new(Simd::fastest(), None) }
+    }
+
+    /// Reads some points, and gives them with the length of the whole orbit.
+    fn read(count: usize, shared: &Shared) -> (Vec<Point>, usize) {
+        let context = Context { shared, cancel: &false.into(), progress: &drop };
+        let mut reader = OrbitReader::new(key(), 65536.0, &context);
+        let points = (0..count).map(|index| {
+            let z = reader.next_point().unwrap();
+            Point { z, radius_excess: reader.orbit.radius_excess(index), repeats: None }
+        });
+        (points.collect(), reader.orbit.points.len())
+    }
+
+    fn expected(count: usize) -> Vec<Point> {
+        let mut stepper = Stepper::new(&key(), Position::start(&key()), Simd::SCALAR);
+        let first = stepper.point();
+        [first].into_iter().chain((1..count).map(|_| stepper.advance())).collect()
+    }
+
+    #[test]
+    fn readers_on_many_threads_get_the_same_points() {
+        let (shared, expected) = (shared(2, &Cache::default()), expected(6000));
+        std::thread::scope(|scope| {
+            for count in [6000, 10, 4500, 5000] {
+                let (shared, expected) = (&shared, &expected);
+                scope.spawn(move || assert!(read(count, shared).0 == expected[..count]));
+            }
+        });
+        assert!(read(2, &shared).1 >= 6000);
+    }
+
+    #[test]
+    fn a_cached_orbit_is_read_and_lengthened_unless_it_is_distrusted_or_damaged() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::on_disk(Disk::new(folder.path(), 1 << 30), true);
+        let expected = expected(3000);
+        assert!(expected[1].radius_excess.is_some() && expected[9].z[1].exponent() < -1000);
+        for count in [1700, 3000] {
+            assert!(read(count, &shared(1, &cache)).0 == expected[..count]);
+            assert!(read(2, &shared(1, &cache)).1 >= count);
+        }
+        let view = folder.path().read_dir().unwrap().next().unwrap().unwrap().path();
+        std::fs::write(view.join("orbit-1.samples"), "damaged").unwrap();
+        assert!(read(2, &shared(1, &cache)).1 < 100);
+        assert!(read(3000, &shared(1, &cache)).0 == expected);
+        assert!(read(2, &shared(1, &cache)).1 >= 3000);
+        assert!(read(2, &shared(1, &cache.write_only())).1 < 100);
+    }
+}

@@ -32,21 +32,21 @@ struct Step {
 }
 
 /// Moves a bucket's samples to the segment's end, where they are.
-pub struct Sprint<'a, F, const N: usize> {
+pub struct Speculate<'a, F, const N: usize> {
     pub deep: &'a Deep,
     pub recurrence: F,
     /// The reference's points from the segment's start to its end.
     pub points: &'a [[f64; 2]],
     /// If given, samples of other sizes have been moved already, and are dropped.
     pub sizes: Option<[f64; 2]>,
-    /// Whether every offset is under the segment's safe radius, and needs no test.
+    /// Whether every delta is under the segment's safe radius, and needs no test.
     pub is_safe: bool,
     pub bucket: &'a mut Bucket,
     pub doubtful: &'a mut Bucket,
     pub scratch: &'a mut Scratch,
 }
 
-impl<F: Recurrence, const N: usize> Task for Sprint<'_, F, N> {
+impl<F: Recurrence, const N: usize> Task for Speculate<'_, F, N> {
     type Output = ();
 
     #[inline(always)]
@@ -54,16 +54,16 @@ impl<F: Recurrence, const N: usize> Task for Sprint<'_, F, N> {
         if const { L::WIDTH == 1 } {
             unreachable!("the scalar back end tests every step");
         } else if const { N == PLAIN } {
-            self.sprint::<L, 4>();
+            self.speculate::<L, 4>();
         } else {
-            self.sprint::<L, 2>();
+            self.speculate::<L, 2>();
         }
     }
 }
 
-impl<F: Recurrence, const N: usize> Sprint<'_, F, N> {
+impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
     #[inline(always)]
-    fn sprint<L: Lanes, const K: usize>(&mut self) {
+    fn speculate<L: Lanes, const K: usize>(&mut self) {
         if let Some(sizes) = self.sizes {
             self.bucket.retain::<L>(sizes);
         }
@@ -83,9 +83,12 @@ impl<F: Recurrence, const N: usize> Sprint<'_, F, N> {
                 let Packet { state, offset, .. } = self.bucket.load::<L, N>(first + k * L::WIDTH);
                 (states[k], dcs[k]) = (state, self.deep.dc(offset));
             }
+            // Read from memory at each step, the dcs leave their registers to the deltas.
+            let (this, dcs) =
+                (&*self, if L::WIDTH < 8 { std::hint::black_box(&dcs) } else { &dcs });
             let is_sure = match self.is_safe {
-                true => self.take_steps::<L, K, false>(&mut states, &dcs),
-                false => self.take_steps::<L, K, true>(&mut states, &dcs),
+                true => this.take_steps::<L, K, false>(&mut states, dcs),
+                false => this.take_steps::<L, K, true>(&mut states, dcs),
             };
             for k in 0..K {
                 let at = first + k * L::WIDTH;
