@@ -35,6 +35,8 @@ use crate::simd::{Lanes, Mask, Real, Wide};
 const GUARD_BITS: usize = 64;
 /// How often the precision may double. An orbit that hits zero exactly would ask for ever.
 const MOST_DOUBLINGS: u32 = 5;
+/// With fewer bits than this, a step is too quick for a tapered precision to save time.
+const LEAST_TAPERED_BITS: usize = 2048;
 /// How far `viewport.reference` may be from the centre, in radii of the view.
 const FURTHEST_REFERENCE: f64 = 1000.0;
 
@@ -81,6 +83,8 @@ impl Deep {
         let center = apart(reference);
         let furthest = corner + length(center);
         let shift = -x.max(y).exponent();
+        let is_by_series = viewport.approximation == Approximation::Series
+            && (recurrence.fold, recurrence.power) == (Fold::None, 2);
         let maker = TableMaker {
             recurrence,
             direct,
@@ -88,8 +92,7 @@ impl Deep {
             is_strict: false,
             // Larger deltas need a smaller relative error to keep the same share of a pixel.
             tolerance: TOLERANCE * (corner / furthest).to_f64(),
-            has_series: viewport.approximation == Approximation::Series
-                && (recurrence.fold, recurrence.power) == (Fold::None, 2)
+            has_series: is_by_series
                 && !direct.tracker.has_nearest
                 && direct.tracker.statistics().next().is_none(),
             context,
@@ -105,6 +108,7 @@ impl Deep {
                     c: c.clone(),
                     escape_radius: direct.radius,
                     bits,
+                    tapers: is_by_series && bits >= LEAST_TAPERED_BITS,
                 };
                 let maker = TableMaker { bits, is_strict: doublings < MOST_DOUBLINGS, ..maker };
                 match maker

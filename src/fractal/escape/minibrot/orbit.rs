@@ -59,6 +59,7 @@ impl Plane {
             c: viewport.center.clone(),
             escape_radius,
             bits: (GUARD_BITS - across.min(up).exponent().min(0)) as usize,
+            tapers: false,
         };
         let mut stepper = Stepper::new(&key, Position::start(&key), simd);
         let [x, y] = stepper.advance().z;

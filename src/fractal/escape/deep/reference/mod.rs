@@ -31,6 +31,8 @@ pub struct OrbitKey {
     pub escape_radius: f64,
     /// Bits after the point.
     pub bits: usize,
+    /// Whether the precision falls from there as the error grows. Only for power 2.
+    pub tapers: bool,
 }
 
 /// An orbit that is worked out at least as far as someone has asked.

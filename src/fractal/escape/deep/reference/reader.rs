@@ -274,6 +274,7 @@ mod tests {
             c: ["-1.7500001", "1e-330"].map(|part| part.parse().unwrap()),
             escape_radius: 1.7500001,
             bits: 1280,
+            tapers: true,
         }
     }
 

@@ -7,12 +7,16 @@ use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
 
 use super::OrbitKey;
 use super::digits::{Digits, LARGEST};
+use crate::fractal::escape::deep::bla::length;
 use crate::fractal::escape::iteration::Fold;
+use crate::fractal::escape::recurrence::AnyPower;
 use crate::math::{Decimal, Extended};
 use crate::simd::Simd;
 
 /// With fewer bits than this, big integers are quicker than the FFT.
 const LEAST_FFT_BITS: usize = 192;
+/// A tapered precision keeps this many bits below the error.
+const TAPER_MARGIN: i64 = 48;
 
 /// One point of an orbit, and what only the big numbers can tell about it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,25 +28,39 @@ pub struct Point {
     pub repeats: Option<usize>,
 }
 
-/// All that is needed to go on with an orbit. Numbers are in units of the last bit.
+/// A point of an orbit, in every bit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BigPoint {
+    pub index: usize,
+    /// Bits after the point.
+    pub bits: usize,
+    /// In units of the last bit.
+    pub z: [IBig; 2],
+}
+
+/// All that is needed to go on with an orbit.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Position {
-    pub index: usize,
-    pub z: [IBig; 2],
-    /// An earlier index and point that the orbit may come back to, until it has.
-    pub checkpoint: Option<(usize, [IBig; 2])>,
+    pub now: BigPoint,
+    /// An earlier point that the orbit may come back to, until it has.
+    pub checkpoint: Option<BigPoint>,
+    /// If the precision tapers, a bound on z's error, in units of the last of the key's bits.
+    pub error: Extended,
 }
 
 impl Position {
     pub fn start(key: &OrbitKey) -> Self {
         let z = key.start.each_ref().map(|part| part.to_fixed(key.bits as i64));
-        Self { index: 0, checkpoint: Some((0, z.clone())), z }
+        let now = BigPoint { index: 0, bits: key.bits, z };
+        Self { checkpoint: Some(now.clone()), now, error: Extended::ONE }
     }
 }
 
 pub struct Stepper {
     key: OrbitKey,
     simd: Simd,
+    /// With all the key's bits, and with as many as z now has.
+    whole_c: [IBig; 2],
     c: [IBig; 2],
     /// Its z is out of date while `digits` holds z.
     position: Position,
@@ -55,36 +73,60 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(key: &OrbitKey, position: Position, simd: Simd) -> Self {
-        let c = key.c.each_ref().map(|part| part.to_fixed(key.bits as i64));
-        let suits_fft = key.recurrence.power == 2
-            && key.bits >= LEAST_FFT_BITS
-            && is_small(c.each_ref().map(|part| to_extended(part, key.bits)));
-        Self {
+        let Position { now, checkpoint, .. } = &position;
+        let mut stepper = Self {
             key: key.clone(),
             simd,
-            digits: suits_fft.then(|| Digits::new(key.bits, &c)).flatten(),
+            whole_c: key.c.each_ref().map(|part| part.to_fixed(key.bits as i64)),
+            c: Default::default(),
+            digits: None,
             is_in_digits: false,
-            rounded: position.z.each_ref().map(|part| to_extended(part, key.bits)),
-            checkpoint_bits: position.checkpoint.as_ref().map_or([0; 2], |(_, z)| lowest_bits(z)),
+            rounded: now.z.each_ref().map(|part| to_extended(part, now.bits)),
+            checkpoint_bits: checkpoint.as_ref().map_or([0; 2], |point| lowest_bits(&point.z)),
             position,
-            c,
+        };
+        stepper.set_precision(stepper.position.now.bits);
+        stepper
+    }
+
+    fn set_precision(&mut self, bits: usize) {
+        let z = self.z().map(|part| (part << bits) >> self.position.now.bits);
+        (self.position.now.z, self.position.now.bits, self.is_in_digits) = (z, bits, false);
+        self.c = self.whole_c.each_ref().map(|part| part >> (self.key.bits - bits));
+        let suits_fft = self.key.recurrence.power == 2
+            && bits >= LEAST_FFT_BITS
+            && is_small(self.c.each_ref().map(|part| to_extended(part, bits)));
+        self.digits = suits_fft.then(|| Digits::new(bits, &self.c)).flatten();
+    }
+
+    /// Chooses the precision of the next step. Each step multiplies the error of the earlier ones,
+    /// and bits that lie far below that error are not worth working out.
+    fn taper(&mut self) {
+        let error = self.position.error * length(self.rounded) * 2.0.into() + 8.0.into();
+        self.position.error = error;
+        let (most, bits) = (self.key.bits, self.position.now.bits);
+        let needed = most.saturating_sub((error.exponent() - TAPER_MARGIN).max(0) as usize);
+        // A change takes time, so it waits until a good part of the bits can go.
+        let stride = most / 16;
+        if needed > bits || needed.max(stride) + stride + 64 < bits {
+            self.set_precision(needed.max(1).next_multiple_of(stride).min(most));
         }
     }
 
     fn z(&self) -> [IBig; 2] {
         match &self.digits {
             Some(digits) if self.is_in_digits => digits.get(),
-            _ => self.position.z.clone(),
+            _ => self.position.now.z.clone(),
         }
     }
 
     pub fn position(&self) -> Position {
-        Position { z: self.z(), ..self.position.clone() }
+        Position { now: BigPoint { z: self.z(), ..self.position.now }, ..self.position.clone() }
     }
 
     /// The point that it is at.
     pub fn point(&self) -> Point {
-        let (bits, radius) = (self.key.bits, self.key.escape_radius);
+        let (bits, radius) = (self.position.now.bits, self.key.escape_radius);
         let [x, y] = self.rounded.map(Extended::to_f64);
         let radius_excess = (((x * x + y * y) / (radius * radius) - 1.0).abs() < 1e-7).then(|| {
             let radius = Decimal::from_f64(radius).to_fixed(bits as i64).unsigned_abs();
@@ -96,13 +138,18 @@ impl Stepper {
 
     /// Takes a step, and gives the point that it leads to.
     pub fn advance(&mut self) -> Point {
-        if !self.step_in_digits() {
-            let z = if self.is_in_digits { self.z() } else { std::mem::take(&mut self.position.z) };
-            let [x, y] = raise(z, &self.key);
-            (self.position.z, self.is_in_digits) = ([x + &self.c[0], y + &self.c[1]], false);
-            self.rounded = self.position.z.each_ref().map(|part| to_extended(part, self.key.bits));
+        if self.key.tapers {
+            self.taper();
         }
-        self.position.index += 1;
+        if !self.step_in_digits() {
+            let bits = self.position.now.bits;
+            let z =
+                if self.is_in_digits { self.z() } else { std::mem::take(&mut self.position.now.z) };
+            let [x, y] = raise(z, self.key.recurrence, bits);
+            (self.position.now.z, self.is_in_digits) = ([x + &self.c[0], y + &self.c[1]], false);
+            self.rounded = self.position.now.z.each_ref().map(|part| to_extended(part, bits));
+        }
+        self.position.now.index += 1;
         Point { repeats: self.watch_for_cycle(), ..self.point() }
     }
 
@@ -112,7 +159,7 @@ impl Stepper {
             return false;
         };
         if !std::mem::replace(&mut self.is_in_digits, true) {
-            digits.set(&self.position.z);
+            digits.set(&self.position.now.z);
         }
         // Negating both parts leaves the square as it is, so a fold need only negate one.
         let is_mirrored = match self.key.recurrence.fold {
@@ -134,28 +181,26 @@ impl Stepper {
 
     /// Brent's method: the checkpoint moves up at each power of two.
     fn watch_for_cycle(&mut self) -> Option<usize> {
-        let (earlier, checkpoint) = self.position.checkpoint.as_ref()?;
-        let bits = match &self.digits {
+        let (now, checkpoint) = (&self.position.now, self.position.checkpoint.as_ref()?);
+        let lowest = match &self.digits {
             Some(digits) if self.is_in_digits => digits.lowest_bits(),
-            _ => lowest_bits(&self.position.z),
+            _ => lowest_bits(&now.z),
         };
-        if bits == self.checkpoint_bits && *checkpoint == self.z() {
-            let earlier = *earlier;
-            self.position.checkpoint = None;
-            return Some(earlier);
+        if lowest == self.checkpoint_bits && checkpoint.bits == now.bits && checkpoint.z == self.z()
+        {
+            return self.position.checkpoint.take().map(|checkpoint| checkpoint.index);
         }
-        if self.position.index.is_power_of_two() {
-            self.position.checkpoint = Some((self.position.index, self.z()));
-            self.checkpoint_bits = bits;
+        if now.index.is_power_of_two() {
+            self.position.checkpoint = Some(BigPoint { z: self.z(), ..*now });
+            self.checkpoint_bits = lowest;
         }
         None
     }
 }
 
 /// `fold(z)^power`, with each product rounded down.
-fn raise([x, y]: [IBig; 2], key: &OrbitKey) -> [IBig; 2] {
-    let (power, bits) = (key.recurrence.power, key.bits);
-    let base = match key.recurrence.fold {
+fn raise([x, y]: [IBig; 2], AnyPower { fold, power }: AnyPower, bits: usize) -> [IBig; 2] {
+    let base = match fold {
         Fold::None => [x, y],
         Fold::Absolute => [x.abs(), y.abs()],
         Fold::Conjugate => [x, -y],
@@ -194,11 +239,17 @@ fn lowest_bits(z: &[IBig; 2]) -> [u16; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fractal::escape::recurrence::AnyPower;
 
     fn key(fold: Fold, start: [&str; 2], c: [&str; 2], bits: usize) -> OrbitKey {
         let [start, c] = [start, c].map(|pair| pair.map(|part| part.parse().unwrap()));
-        OrbitKey { recurrence: AnyPower { fold, power: 2 }, start, c, escape_radius: 2.0, bits }
+        OrbitKey {
+            recurrence: AnyPower { fold, power: 2 },
+            start,
+            c,
+            escape_radius: 2.0,
+            bits,
+            tapers: false,
+        }
     }
 
     /// Compares some steps with those in big integers, and gives how many were taken by FFT.
@@ -244,10 +295,33 @@ mod tests {
     }
 
     #[test]
+    fn a_tapered_orbit_is_as_accurate_and_can_be_resumed_anywhere() {
+        // A chaotic orbit loses most of a bit at each step.
+        let whole = key(Fold::None, ["0", "0"], ["-1.99", "1e-600"], 2048);
+        let [tapered, exact] =
+            [OrbitKey { tapers: true, ..whole.clone() }, OrbitKey { bits: 2560, ..whole }];
+        let stepper = |key| Stepper::new(key, Position::start(key), Simd::fastest());
+        let (mut one, mut other) = (stepper(&tapered), stepper(&exact));
+        for step in 0..1900 {
+            let resumed = (step % 50 == 0)
+                .then(|| Stepper::new(&tapered, one.position(), Simd::SCALAR).advance());
+            let (point, _) = (one.advance(), other.advance());
+            assert!(resumed.is_none_or(|resumed| resumed == point));
+            let (Position { now, error, .. }, right) = (one.position(), other.z());
+            for (part, right) in now.z.iter().zip(right) {
+                let wrong_by = to_extended(&((part << (2560 - now.bits)) - right), 2560 - 2048);
+                assert!(wrong_by.abs() <= error, "step {step}");
+            }
+        }
+        assert!(one.position.now.bits <= 512, "{}", one.position.now.bits);
+    }
+
+    #[test]
     fn digits_that_are_all_at_their_largest_are_left_to_big_integers() {
         let key = key(Fold::None, ["0", "0"], ["0.1", "0.1"], 21 * 1023);
         let x = (0..1023).fold(IBig::ZERO, |x, _| (x << 21) + (1 << 20) - 3);
-        let start = Position { index: 0, z: [x.clone(), x - 77], checkpoint: None };
+        let mut start = Position::start(&key);
+        start.now.z = [x.clone(), x - 77];
         assert_eq!(compare(&key, start, 1, Simd::fastest()), 0);
     }
 }

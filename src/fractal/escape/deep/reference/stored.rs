@@ -6,7 +6,7 @@
 use dashu_int::IBig;
 
 use super::points::BLOCK;
-use super::stepper::Position;
+use super::stepper::{BigPoint, Position};
 use super::{OrbitKey, ReferenceOrbit};
 use crate::math::Extended;
 use crate::sample::cache::{Cache, Entry};
@@ -62,7 +62,7 @@ impl ReferenceOrbit {
     pub(super) fn load(key: &OrbitKey, entry: &Entry) -> Option<Self> {
         let head = entry.read(HEAD)?;
         let mut head = Reader(&head);
-        let mut orbit = Self::empty(key, head.position()?);
+        let mut orbit = Self::empty(key, head.position().filter(|end| end.now.bits <= key.bits)?);
         orbit.settled_at = Some(head.number()?).filter(|index| *index > 0);
         for _ in 0..head.number()? {
             orbit.tiny.insert(head.number()?, [head.extended()?, head.extended()?]);
@@ -70,7 +70,7 @@ impl ReferenceOrbit {
         for _ in 0..head.number()? {
             orbit.radius_excesses.insert(head.number()?, head.extended()?);
         }
-        let length = orbit.end.index.checked_add(1)?;
+        let length = orbit.end.now.index.checked_add(1)?;
         let mut add = |mut page: Reader, count: usize| {
             for first in (0..count).step_by(BLOCK) {
                 orbit.points.push_packed(page.bytes()?, BLOCK.min(count - first));
@@ -103,15 +103,17 @@ impl Writer {
         self.0.extend(value.exponent().to_le_bytes());
     }
 
-    fn point(&mut self, index: usize, z: &[IBig; 2]) {
-        self.number(index);
-        z.iter().for_each(|part| self.bytes(&part.to_le_bytes()));
+    fn point(&mut self, point: &BigPoint) {
+        self.number(point.index);
+        self.number(point.bits);
+        point.z.iter().for_each(|part| self.bytes(&part.to_le_bytes()));
     }
 
     fn position(&mut self, position: &Position) {
-        self.point(position.index, &position.z);
+        self.point(&position.now);
+        self.extended(position.error);
         self.number(position.checkpoint.is_some().into());
-        position.checkpoint.iter().for_each(|(index, z)| self.point(*index, z));
+        position.checkpoint.iter().for_each(|point| self.point(point));
     }
 }
 
@@ -135,14 +137,15 @@ impl<'a> Reader<'a> {
         Some(Extended::new(f64::from_le_bytes(self.word()?), i64::from_le_bytes(self.word()?)))
     }
 
-    fn point(&mut self) -> Option<(usize, [IBig; 2])> {
-        let index = self.number()?;
-        Some((index, [IBig::from_le_bytes(self.bytes()?), IBig::from_le_bytes(self.bytes()?)]))
+    fn point(&mut self) -> Option<BigPoint> {
+        let (index, bits) = (self.number()?, self.number()?);
+        let z = [IBig::from_le_bytes(self.bytes()?), IBig::from_le_bytes(self.bytes()?)];
+        Some(BigPoint { index, bits, z })
     }
 
     fn position(&mut self) -> Option<Position> {
-        let (index, z) = self.point()?;
+        let (now, error) = (self.point()?, self.extended()?);
         let checkpoint = if self.number()? == 0 { None } else { Some(self.point()?) };
-        Some(Position { index, z, checkpoint })
+        Some(Position { now, checkpoint, error })
     }
 }
