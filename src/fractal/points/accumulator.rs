@@ -244,12 +244,12 @@ impl Task for Locate<'_> {
 /// The columns and the rows of a buffer's points.
 #[inline(always)]
 fn nearest_cells(buffer: &PointBuffer, to_grid: &Affine) -> [[u32; BUFFERED]; 2] {
-    let (to_grid, mut cells) = (*to_grid, [[0; BUFFERED]; 2]);
+    let (to_grid, mut columns, mut rows) = (*to_grid, [0; BUFFERED], [0; BUFFERED]);
     for index in 0..BUFFERED {
         let [x, y] = to_grid.apply([buffer.xs[index], buffer.ys[index]]);
-        (cells[0][index], cells[1][index]) = (nearest(x), nearest(y));
+        (columns[index], rows[index]) = (nearest(x), nearest(y));
     }
-    cells
+    [columns, rows]
 }
 
 /// What is negative, huge or NaN comes out far past any grid.

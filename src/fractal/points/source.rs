@@ -223,19 +223,19 @@ mod tests {
 
     #[test]
     fn a_tally_gives_the_same_light_whether_it_is_whole_or_in_instalments_or_given_up() {
+        let bar = "variations.square = 1, post = [12, 0, 0, 1, 0, 0]";
         let flame = |opacity: f64, palette: &str| {
             format!(
                 "palette.name = '{palette}'\ncoloring.estimator_radius = 0\n[fractal]\ntype = 'flame'\n\
-                 points = 1e6\ntransforms.a = {{ scale = 0.8, rotate = 70, opacity = {opacity} }}\n\
-                 transforms.b = {{ scale = 0.7, offset = [1, 0] }}"
+                 points = 5e5\ntransforms.a = {{ {bar}, opacity = {opacity} }}\n\
+                 transforms.b = {{ {bar} }}"
             )
         };
         // The cells take 3.3 MB, so the smaller memory leaves the tally very little.
-        for (opacity, bytes, limit, is_kept) in [
-            (1.0, CELL_BYTES, 1 << 30, true),
-            (0.7, CELL_BYTES, 1 << 30, true),
-            (1.0, 3_900_000, 1 << 30, true),
-            (0.7, 3_900_000, 1 << 20, false),
+        for (opacity, bytes, limit, has_instalments, is_kept) in [
+            (0.7, CELL_BYTES, 1 << 30, false, true),
+            (1.0, 4_000_000, 1 << 30, true, true),
+            (0.7, 4_000_000, 1 << 21, true, false),
         ] {
             let folder = tempfile::tempdir().unwrap();
             let cache = Cache::on_disk(Disk::new(folder.path(), limit), true);
@@ -244,6 +244,14 @@ mod tests {
                 let (fresh, _) = draw(&keys, CELL_BYTES, &Cache::default());
                 assert!(draw(&keys, bytes, &cache) == (fresh, plots), "{keys} in {bytes} bytes");
             }
+            let view = folder.path().read_dir().unwrap().next().unwrap().unwrap().path();
+            let mut names = view.read_dir().unwrap().map(|file| file.unwrap().file_name());
+            let is_instalment = |name: &str| {
+                name.starts_with("tally-")
+                    && name.matches('-').count() == 2
+                    && name.ends_with("-0.samples")
+            };
+            assert_eq!(names.any(|name| is_instalment(&name.to_string_lossy())), has_instalments);
         }
     }
 }

@@ -157,9 +157,9 @@ mod tests {
             for _ in 0..STEPS {
                 dealer.deal(&[0; BUFFERED], &mut random);
                 let (mut sorted, mut dealt) = (Vec::new(), Vec::new());
-                for next in 0..4 {
+                for (next, pairs) in pairs.iter_mut().enumerate() {
                     for orbit in dealer.hand(next).iter().map(|orbit| usize::from(*orbit)) {
-                        pairs[lasts[orbit]][next] += 1.0 / (STEPS * orbits) as f64;
+                        pairs[lasts[orbit]] += 1.0 / (STEPS * orbits) as f64;
                         sorted.push(next);
                         dealt.push(orbit);
                     }
@@ -171,7 +171,7 @@ mod tests {
             for (last, next) in (0..16).map(|pair| (pair / 4, pair % 4)) {
                 let expected: f64 = weights[last] * weights[next];
                 let error = 5.0 * (expected / STEPS as f64).sqrt();
-                assert!((pairs[last][next] - expected).abs() <= error, "{orbits}: {pairs:?}");
+                assert!((pairs[next][last] - expected).abs() <= error, "{orbits}: {pairs:?}");
             }
         }
     }
