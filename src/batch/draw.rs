@@ -15,7 +15,7 @@ use super::sheet::Sheet;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::encode::png::Header;
 use crate::fractal::Subject;
-use crate::render::{self, Frames, Job, Product, Sink};
+use crate::render::{self, Frames, Job, Opener, Openers, Product, Sink};
 use crate::sample::{Context, Progress, Shared};
 use crate::scene::Scene;
 use crate::store::kind::{Kind, Request, Writer};
@@ -32,8 +32,6 @@ pub struct Options {
     pub frames: Option<RangeInclusive<u32>>,
     pub shard: Option<Shard>,
 }
-
-type Jobs<'a> = Box<dyn Iterator<Item = Job<'a>> + Send + 'a>;
 
 /// Renders the plan, which must have no clashes. Each scene's outcome goes to the observer.
 pub fn render(
@@ -56,7 +54,8 @@ pub fn render(
     let entries = plan.entries.iter().enumerate().take_while(|_| !cancel.load(Ordering::Relaxed));
     let is_sheet = |(_, entry): &(usize, &Entry)| matches!(entry.origin, Origin::Sheet(_));
     let scenes = entries.clone().filter(|entry| !is_sheet(entry));
-    render::run(scenes.flat_map(|(index, entry)| maker.jobs(index, entry)), shared, cancel);
+    let openers = scenes.flat_map(|(index, entry)| maker.jobs(index, entry));
+    render::run_opening(Box::new(openers), shared, cancel);
     // A sheet needs no job here, since it runs its tiles on all the threads by itself.
     entries.filter(is_sheet).for_each(|(index, entry)| drop(maker.jobs(index, entry)));
     if cancel.load(Ordering::Relaxed) {
@@ -108,7 +107,7 @@ struct Opened<'a> {
 }
 
 impl JobMaker<'_> {
-    fn jobs<'a>(&'a self, index: usize, entry: &'a Entry) -> Jobs<'a> {
+    fn jobs<'a>(&'a self, index: usize, entry: &'a Entry) -> Openers<'a> {
         let tally = Tally::new(
             index,
             Report { scene: entry.path.clone(), ..Report::default() },
@@ -144,7 +143,7 @@ impl JobMaker<'_> {
         entry: &Entry,
         outline: &Outline,
         mut target: Target<'a>,
-    ) -> Result<Jobs<'a>> {
+    ) -> Result<Openers<'a>> {
         let path = self.folder.path.join(&target.name);
         if let Some((deal, shard)) = target.deal.zip(self.options.shard) {
             // `merge` weighs a split image against the file in its place, and a whole one against
@@ -175,12 +174,31 @@ impl JobMaker<'_> {
         if self.split(&target).is_none() {
             target.kind.check_tools().map_err(|error| scene.locate(error))?;
         }
-        let frames = self.measure(&target.tally, |context| match scene.animation {
+        let is_by_points = self.split(&target).is_some_and(|(deal, _)| deal.is_by_points);
+        let open = self.opener(target, move |context| match scene.animation {
             Some(_) => Frames::new(&scene, context),
             // A still's file starts with its scene, so its colours are fitted before that is opened.
             None => Frames::new(&scene, context)?.alone(0, context),
-        })?;
-        Ok(Box::new(self.job(frames, target)?.into_iter()))
+        });
+        if is_by_points {
+            // Counting takes all the threads and much memory, so no other scene may begin meanwhile.
+            open();
+            return Ok(Box::new(std::iter::empty()));
+        }
+        Ok(Box::new(std::iter::once(open)))
+    }
+
+    /// What opens one file's job. `measure` gives its frames, and may have to probe a view for that.
+    fn opener<'a>(
+        &'a self,
+        target: Target<'a>,
+        measure: impl FnOnce(&Context) -> Result<Frames> + Send + 'a,
+    ) -> Opener<'a> {
+        Box::new(move || {
+            let tally = target.tally.clone();
+            let job = self.measure(&tally, measure).and_then(|frames| self.job(frames, target));
+            job.map_err(|error| tally.fail(error)).ok().flatten()
+        })
     }
 
     fn write_sheet(&self, sheet: &Sheet, mut target: Target) -> Result<()> {
@@ -196,7 +214,12 @@ impl JobMaker<'_> {
     }
 
     /// `whole` is the folder of frames.
-    fn frame_jobs<'a>(&'a self, entry: &Entry, count: u32, whole: Target<'a>) -> Result<Jobs<'a>> {
+    fn frame_jobs<'a>(
+        &'a self,
+        entry: &Entry,
+        count: u32,
+        whole: Target<'a>,
+    ) -> Result<Openers<'a>> {
         let tally = whole.tally.clone();
         let wanted = self.options.frames.clone().unwrap_or(0..=count - 1);
         let wanted = *wanted.start()..count.min(wanted.end().saturating_add(1));
@@ -210,7 +233,7 @@ impl JobMaker<'_> {
         if stale.exists() {
             let warning = Diagnostic::new(format!("{} is past the last frame", stale.display()))
                 .with_hint("remove the frames of the longer run before you make a video");
-            warn_once(&tally, warning.about("stale frames"));
+            tally.warn(warning);
         }
         let is_own =
             |frame: &u32| whole.deal.map(|deal| deal.owner((*frame).into())) == self.options.shard;
@@ -238,27 +261,26 @@ impl JobMaker<'_> {
                 frame: Some(frame),
                 ..whole.clone()
             };
-            let job = frames.unfitted(frame).and_then(|still| {
-                let fingerprint = store::fingerprint(&still);
-                self.promise_frame(&name, frame, &fingerprint);
-                if !self.is_needed(&target, &fingerprint) {
-                    return Ok(None);
-                }
-                let alone = self.measure(&tally, |context| {
-                    tally.forecast(&frames, frame..end, context);
-                    frames.alone(frame, context)
-                });
-                self.job(alone?, target)
-            });
-            job.map_err(|error| tally.fail(error)).ok().flatten()
+            let still = frames.unfitted(frame).map_err(|error| tally.fail(error)).ok()?;
+            let (fingerprint, frames) = (store::fingerprint(&still), frames.clone());
+            self.promise_frame(&name, frame, &fingerprint);
+            if !self.is_needed(&target, &fingerprint) {
+                return None;
+            }
+            let progress = &|progress| tally.progress(progress);
+            tally.forecast(&frames, frame..end, &self.context(progress));
+            Some(self.opener(target, move |context| frames.alone(frame, context)))
         };
         Ok(Box::new(wanted.filter_map(job)))
     }
 
     /// Does work that comes before a scene's strips, with its progress shown.
     fn measure<T>(&self, tally: &Tally, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
-        let progress = &|progress| tally.progress(progress);
-        work(&Context { shared: self.shared, cancel: self.cancel, progress })
+        work(&self.context(&|progress| tally.progress(progress)))
+    }
+
+    fn context<'a>(&'a self, progress: &'a (dyn Fn(Progress) + Sync)) -> Context<'a> {
+        Context { shared: self.shared, cancel: self.cancel, progress }
     }
 
     /// Adds the next frame of the animation `name` to a shard's manifest.
@@ -301,7 +323,7 @@ impl JobMaker<'_> {
             let warning = Diagnostic::new(
                 "--counts needs an escape-time still or frame in a PNG, so no .npy is written",
             );
-            warn_once(&target.tally, scene.locate(warning).about("--counts"));
+            target.tally.warn(scene.locate(warning));
         }
         let (header, counts) = (store::header(scene), self.options.counts && has_counts);
         let per_frame = u64::from(header.strips);
@@ -352,7 +374,7 @@ impl JobMaker<'_> {
             name: target.name.clone(),
             is_frame: target.frame.is_some(),
             original: target.original,
-            warn: Box::new(move |warning| warn_once(&tally, warning)),
+            warn: Box::new(move |warning| tally.warn(warning)),
         }
     }
 
@@ -412,7 +434,7 @@ impl JobMaker<'_> {
     ) -> Result<Option<PartFile<'_>>> {
         let name = label.shard.part_of(&target.name);
         if let Some(warning) = label.make_room(&self.folder.path.join(&name), target.original)? {
-            warn_once(&target.tally, warning);
+            target.tally.warn(warning);
         }
         let is_whole = |mut part: PartReader| {
             part.label == *label
@@ -450,13 +472,4 @@ impl JobMaker<'_> {
             status,
         }))
     }
-}
-
-/// Adds to a scene's warnings, unless an earlier frame gave one with the same key.
-fn warn_once(tally: &Tally, warning: Diagnostic) {
-    tally.edit(|report| {
-        if report.warnings.iter().all(|old| old.key() != warning.key()) {
-            report.warnings.push(warning);
-        }
-    });
 }

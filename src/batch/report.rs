@@ -148,6 +148,15 @@ impl<'a> Tally<'a> {
         self.observer.progress(self.index, &self.path, progress, (ended + partial) / jobs.max(1.0));
     }
 
+    /// Adds a warning, unless an earlier frame gave the same one, perhaps with other numbers in it.
+    pub fn warn(&self, warning: Diagnostic) {
+        let gist = |warning: &Diagnostic| warning.message().replace(char::is_numeric, "");
+        let warnings = &mut lock(&self.report).warnings;
+        if warnings.iter().all(|old| gist(old) != gist(&warning)) {
+            warnings.push(warning);
+        }
+    }
+
     /// Records one job's end. The scene's status is the weightiest of its jobs'.
     pub fn record(&self, status: Status, frame: Option<u32>, outcome: Result<Vec<Diagnostic>>) {
         lock(&self.jobs)[1] += 1;
@@ -156,17 +165,10 @@ impl<'a> Tally<'a> {
             Status::UpToDate => pace.add_kept(),
             _ => pace.add_drawn(Instant::now()),
         });
+        let outcome = outcome.map(|warnings| warnings.into_iter().for_each(|it| self.warn(it)));
         let mut report = lock(&self.report);
         let status = match outcome {
-            Ok(warnings) => {
-                // Frames repeat a warning, perhaps with other numbers in it.
-                let gist = |warning: &Diagnostic| warning.message().replace(char::is_numeric, "");
-                let is_new =
-                    |new: &Diagnostic| report.warnings.iter().all(|old| gist(old) != gist(new));
-                let new: Vec<_> = warnings.into_iter().filter(is_new).collect();
-                report.warnings.extend(new);
-                status
-            }
+            Ok(()) => status,
             Err(error) if error.is_cancelled() => Status::Cancelled,
             Err(error) => {
                 report.error.get_or_insert(error);

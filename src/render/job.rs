@@ -108,6 +108,11 @@ pub struct Job<'a> {
     pub done: Done<'a>,
 }
 
+/// Does the slow work that comes before a job, and gives the job unless none is needed.
+pub type Opener<'a> = Box<dyn FnOnce() -> Option<Job<'a>> + Send + 'a>;
+
+pub type Openers<'a> = Box<dyn Iterator<Item = Opener<'a>> + Send + 'a>;
+
 /// One thread's working space.
 #[derive(Default)]
 pub(super) struct Workspace {

@@ -9,5 +9,5 @@ mod zoom;
 
 pub use forecast::Forecast;
 pub use frames::Frames;
-pub use job::{Job, Product, Sink, Strip, paintings, strip_count};
-pub use schedule::run;
+pub use job::{Job, Opener, Openers, Product, Sink, Strip, paintings, strip_count};
+pub use schedule::{run, run_opening};

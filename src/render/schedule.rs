@@ -5,10 +5,13 @@
 //! writes it. Jobs are opened only when needed, so memory does not grow with their number.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::iter::{Enumerate, Fuse};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use super::job::{Done, Job, Painting, Paintings, Product, Sink, Strip, Workspace};
+use super::job::{
+    Done, Job, Opener, Openers, Painting, Paintings, Product, Sink, Strip, Workspace,
+};
 use crate::compose::Composer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::sample::{Context, Progress, Shared};
@@ -25,8 +28,14 @@ pub fn run<'a>(
     shared: &Shared,
     cancel: &AtomicBool,
 ) {
+    run_opening(Box::new(jobs.map(|job| Box::new(|| Some(job)) as Opener)), shared, cancel);
+}
+
+/// The same for jobs that are slow to open. The threads take turns to advance the iterator, but
+/// several of them may be opening jobs at once.
+pub fn run_opening(openers: Openers, shared: &Shared, cancel: &AtomicBool) {
     let pool = Pool {
-        feed: Mutex::new(Feed { jobs: Box::new(jobs.fuse()), current: None, turns: 0 }),
+        feed: Mutex::new(Feed { open: BTreeMap::new(), openers: openers.fuse().enumerate() }),
         queue: Mutex::default(),
         changed: Condvar::new(),
         backlog: AtomicUsize::new(0),
@@ -106,12 +115,14 @@ impl Drop for Output<'_> {
     }
 }
 
+/// Orders paintings: the number of the job, and the place there of the painting's first strip.
+type Turn = (usize, u64);
+
 /// A painting that is ready to draw from.
 struct Prepared<'a> {
     scene: Scene,
     composer: Composer,
-    /// How many paintings were handed out before it.
-    turn: u64,
+    turn: Turn,
     output: Arc<Output<'a>>,
 }
 
@@ -125,40 +136,44 @@ impl Drop for Prepared<'_> {
     }
 }
 
-/// Hands out paintings in order, each with its output and the place of its first strip there.
+/// A job that still has paintings to hand out.
+struct OpenJob<'a> {
+    paintings: Paintings<'a>,
+    output: Arc<Output<'a>>,
+    turn: Turn,
+}
+
+impl<'a> OpenJob<'a> {
+    fn new(number: usize, job: Job<'a>) -> Self {
+        let Job { paintings, strips, product, sink, progress, done } = job;
+        let writer = Writer {
+            ends: Some((sink, done)),
+            written: 0,
+            waiting: BTreeMap::new(),
+            outcome: Ok(Vec::new()),
+        };
+        let output =
+            Output { product, strips, progress, has_failed: false.into(), writer: writer.into() };
+        Self { paintings, output: Arc::new(output), turn: (number, 0) }
+    }
+}
+
+/// The jobs that have paintings left, and those that are not opened yet.
 struct Feed<'a> {
-    jobs: Box<dyn Iterator<Item = Job<'a>> + Send + 'a>,
-    current: Option<(Paintings<'a>, Arc<Output<'a>>, u64)>,
-    turns: u64,
+    open: BTreeMap<usize, OpenJob<'a>>,
+    openers: Enumerate<Fuse<Openers<'a>>>,
 }
 
 impl<'a> Feed<'a> {
-    fn next(&mut self) -> Option<(Painting, Arc<Output<'a>>, u64)> {
-        loop {
-            if let Some((mut paintings, output, place)) = self.current.take()
-                && !output.has_failed.load(Relaxed)
-                && let Some(painting) = paintings.next()
-            {
-                let end = place + painting.strips.len() as u64;
-                self.current = (end < output.strips).then(|| (paintings, output.clone(), end));
-                return Some((painting, output, place));
-            }
-            let Job { paintings, strips, product, sink, progress, done } = self.jobs.next()?;
-            let writer = Writer {
-                ends: Some((sink, done)),
-                written: 0,
-                waiting: BTreeMap::new(),
-                outcome: Ok(Vec::new()),
-            };
-            let output = Output {
-                product,
-                strips,
-                progress,
-                has_failed: false.into(),
-                writer: writer.into(),
-            };
-            self.current = Some((paintings, Arc::new(output), 0));
+    /// Takes a job's next painting, and keeps the job if it has more.
+    fn take_from(&mut self, mut job: OpenJob<'a>) -> Option<(Painting, Arc<Output<'a>>, Turn)> {
+        let painting = job.paintings.next().filter(|_| !job.output.has_failed.load(Relaxed))?;
+        let (output, turn) = (job.output.clone(), job.turn);
+        job.turn.1 += painting.strips.len() as u64;
+        if job.turn.1 < output.strips {
+            self.open.insert(turn.0, job);
         }
+        Some((painting, output, turn))
     }
 }
 
@@ -215,7 +230,7 @@ impl<'a> Pool<'a, '_> {
             let _busy = Busy(self);
             match task {
                 Some(task) => self.draw(task, &mut workspace),
-                None => self.prepare(),
+                None => self.feed(),
             }
         }
     }
@@ -234,16 +249,32 @@ impl<'a> Pool<'a, '_> {
         outcome.map_err(|error| output.fail(scene.locate(error), &self.backlog)).ok()
     }
 
-    fn prepare(&self) {
+    /// Prepares the next painting of the oldest open job, or else opens a job and prepares its first.
+    fn feed(&self) {
         let mut feed = lock(&self.feed);
-        let next = if self.cancel.load(Relaxed) { None } else { feed.next() };
-        let turn = feed.turns;
-        feed.turns += 1;
-        drop(feed);
-        let Some((painting, output, first)) = next else {
+        let is_wanted = !self.cancel.load(Relaxed);
+        let job = if is_wanted && let Some((_, job)) = feed.open.pop_first() {
+            job
+        } else if is_wanted && let Some((number, open)) = feed.openers.next() {
+            drop(feed);
+            let Some(job) = open() else { return };
+            feed = lock(&self.feed);
+            // Another thread may have found the feed empty meanwhile.
+            lock(&self.queue).is_fed = false;
+            OpenJob::new(number, job)
+        } else {
             lock(&self.queue).is_fed = true;
             return;
         };
+        let next = feed.take_from(job);
+        drop(feed);
+        if let Some((painting, output, turn)) = next {
+            self.prepare(painting, output, turn);
+        }
+    }
+
+    /// Queues a painting's strips.
+    fn prepare(&self, painting: Painting, output: Arc<Output<'a>>, turn @ (_, first): Turn) {
         let Painting { frames, frame, strips } = painting;
         (output.progress)(Progress { stage: Progress::DRAWING, done: first, total: output.strips });
         let Some(scene) =
@@ -275,5 +306,31 @@ impl<'a> Pool<'a, '_> {
             let strip = workspace.draw(composer, &scene.picture, strip, output.product, context)?;
             output.deliver(place, strip, &self.backlog)
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::num::NonZeroUsize;
+    use std::sync::mpsc::channel;
+    use std::time::Duration;
+
+    use super::*;
+    use crate::simd::Simd;
+
+    #[test]
+    fn two_jobs_can_be_opening_at_once() {
+        let ((tell_first, first), (tell_second, second)) = (channel(), channel());
+        let met = &AtomicUsize::new(0);
+        let openers = [(tell_second, first), (tell_first, second)].map(|(other, own)| {
+            Box::new(move || {
+                other.send(()).ok();
+                met.fetch_add(own.recv_timeout(Duration::from_secs(60)).is_ok().into(), Relaxed);
+                None
+            }) as Opener
+        });
+        let shared = Shared::new(Simd::SCALAR, NonZeroUsize::new(2));
+        run_opening(Box::new(openers.into_iter()), &shared, &false.into());
+        assert_eq!(met.load(Relaxed), 2);
     }
 }

@@ -69,7 +69,6 @@ impl Destination<'_> {
             Occupant::Vacant => {}
             Occupant::Foreign => self.keep(
                 &path,
-                "foreign image",
                 "was written or changed by another program",
                 "delete the kept file if it is not needed",
             )?,
@@ -77,7 +76,6 @@ impl Destination<'_> {
                 let [width, height] = old.resolution.size;
                 self.keep(
                     &path,
-                    "print",
                     &format!("was a finer image, of {width}x{height}"),
                     "give previews their own --out-dir",
                 )?;
@@ -92,7 +90,7 @@ impl Destination<'_> {
             && !are_equal(&array, counts)
         {
             let reason = "did not belong to an image that this one replaces";
-            self.keep(&array, "array", reason, "delete the kept file if it is not needed")?;
+            self.keep(&array, reason, "delete the kept file if it is not needed")?;
         }
         Ok(())
     }
@@ -117,7 +115,7 @@ impl Destination<'_> {
         }
         let message =
             format!("{} is this image, so it is moved back to {}", kept.display(), path.display());
-        (self.warn)(self.warning(message, "brought back", "--force draws it again instead"));
+        (self.warn)(self.warning(message, "--force draws it again instead"));
         Ok(true)
     }
 
@@ -135,20 +133,20 @@ impl Destination<'_> {
     }
 
     /// Gives the file a second name, unless a copy of it is kept already, and warns of it.
-    fn keep(&self, path: &Path, kind: &str, reason: &str, hint: &str) -> Result<()> {
+    fn keep(&self, path: &Path, reason: &str, hint: &str) -> Result<()> {
         let kept = match self.kept_files(path).find(|kept| are_equal(kept, path)) {
             Some(copy) => copy,
             None => self.link_to_a_free_name(path).map_err(|error| cannot_write(path, &error))?,
         };
         let message = format!("{} {reason}, so it is kept as {}", path.display(), kept.display());
-        (self.warn)(self.warning(message, kind, hint));
+        (self.warn)(self.warning(message, hint));
         Ok(())
     }
 
-    /// Warnings of one `kind` have one key, so that an animation need not repeat them.
-    fn warning(&self, message: String, kind: &str, hint: &str) -> Diagnostic {
+    /// An animation gives each warning for only one of its frames, and the hint says so.
+    fn warning(&self, message: String, hint: &str) -> Diagnostic {
         let others = if self.is_frame { "the same goes for other such frames; " } else { "" };
-        Diagnostic::new(message).about(kind).with_hint(format!("{others}{hint}"))
+        Diagnostic::new(message).with_hint(format!("{others}{hint}"))
     }
 
     fn link_to_a_free_name(&self, path: &Path) -> io::Result<PathBuf> {

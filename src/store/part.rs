@@ -87,7 +87,6 @@ impl Label {
         Ok(kept.map(|kept| {
             Diagnostic::new(format!("a part of a finer image is kept as {}", kept.display()))
                 .with_hint("running that shard again takes it back without drawing")
-                .about("kept part")
         }))
     }
 }
