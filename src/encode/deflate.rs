@@ -4,11 +4,14 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateFlush, Inflate, InflateFlush};
 
 use super::filter::{Filter, FilterRows};
+use super::runs;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::output::{Canvas, Compression};
 use crate::simd::Simd;
 
 const WINDOW_BITS: u8 = 15;
+/// In a strip that compresses to less than this, the table of a Huffman code takes a large share.
+const FEW_BYTES: usize = 2048;
 
 /// zlib's checksum of some filtered rows, with their length so that it can be joined to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,36 +66,34 @@ pub struct Compressor {
 impl Compressor {
     pub fn compress(&mut self, pixels: &[u8], canvas: &Canvas, simd: Simd) -> Result<Deflated> {
         use Filter::{Average, None, Paeth, Sub, Up};
-        let mut attempt = |candidates: &[Filter], level: i32| {
-            let (row_bytes, pixel_bytes) = (canvas.row_bytes(), canvas.pixel_bytes());
-            simd.run(FilterRows {
-                pixels,
-                row_bytes,
-                pixel_bytes,
-                candidates,
-                filtered: &mut self.filtered,
-            });
-            self.deflate(level)
-        };
-        let mut best = attempt(&[Up, Paeth], 2)?;
-        let more: &[(&[Filter], i32)] = match canvas.compression {
-            Compression::Smallest => &[
-                (&[None, Sub, Up, Average, Paeth], 9),
-                (&[None], 9),
-                (&[Sub], 9),
-                (&[Up], 9),
-                (&[Paeth], 9),
-            ],
-            // On flat colour the quick level falls far behind, and the thorough one is quick too.
-            Compression::Fast if best.blocks.len() < pixels.len() / 32 => &[(&[Up, Paeth], 6)],
-            Compression::Fast => &[],
-        };
-        for (candidates, level) in more {
-            best = std::cmp::min_by_key(best, attempt(candidates, *level)?, |strip| {
-                strip.blocks.len()
-            });
+        const QUICK: &[Filter] = &[Up, Paeth];
+        self.filter(pixels, canvas, QUICK, simd);
+        // A dither's pattern repeats, and only a search for matches finds that.
+        let mut best = if canvas.dither { self.deflate(2)? } else { self.deflate_runs() };
+        // On flat colour and on very few rows, the quick way falls far behind, and the thorough
+        // one is quick too.
+        if best.blocks.len() < (pixels.len() / 32).max(FEW_BYTES) {
+            best = smaller(best, self.deflate(6)?);
+        }
+        if canvas.compression == Compression::Smallest {
+            let all: &[Filter] = &[None, Sub, Up, Average, Paeth];
+            for candidates in [all, &[None], &[Sub], &[Up], &[Paeth]] {
+                self.filter(pixels, canvas, candidates, simd);
+                best = smaller(best, self.deflate(9)?);
+            }
         }
         Ok(best)
+    }
+
+    fn filter(&mut self, pixels: &[u8], canvas: &Canvas, candidates: &[Filter], simd: Simd) {
+        let (row_bytes, pixel_bytes) = (canvas.row_bytes(), canvas.pixel_bytes());
+        let filtered = &mut self.filtered;
+        simd.run(FilterRows { pixels, row_bytes, pixel_bytes, candidates, filtered });
+    }
+
+    fn deflate_runs(&mut self) -> Deflated {
+        let written = runs::deflate(&self.filtered, &mut self.blocks);
+        self.deflated(written)
     }
 
     fn deflate(&mut self, level: i32) -> Result<Deflated> {
@@ -104,7 +105,16 @@ impl Compressor {
         if status.is_err() || read != self.filtered.len() as u64 || written == self.blocks.len() {
             return Err(Diagnostic::new("a strip could not be compressed"));
         }
-        let checksum = Checksum { adler: adler32(1, &self.filtered), length: read };
-        Ok(Deflated { blocks: self.blocks[..written].to_vec(), checksum })
+        Ok(self.deflated(written))
     }
+
+    /// The filtered rows, whose blocks take this many bytes.
+    fn deflated(&self, written: usize) -> Deflated {
+        let (adler, length) = (adler32(1, &self.filtered), self.filtered.len() as u64);
+        Deflated { blocks: self.blocks[..written].to_vec(), checksum: Checksum { adler, length } }
+    }
+}
+
+fn smaller(one: Deflated, other: Deflated) -> Deflated {
+    std::cmp::min_by_key(one, other, |strip| strip.blocks.len())
 }

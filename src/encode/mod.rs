@@ -9,6 +9,7 @@ mod filter;
 pub mod gif;
 pub mod npy;
 pub mod png;
+mod runs;
 pub mod seal;
 pub mod svg;
 
