@@ -78,5 +78,6 @@ pub(crate) use op::Op;
 pub use orbit::{DEFAULT_UNTIL, Orbit, Rule, Wanted, Watcher};
 pub use problem::{Problem, Source};
 pub(crate) use program::Program;
+pub use syntax::Operator;
 
 pub use crate::simd::elementary;

@@ -48,6 +48,26 @@ pub enum Operator {
     Power,
 }
 
+impl Operator {
+    /// The comparison that holds where this one fails, if this is a comparison.
+    pub fn opposite(self) -> Option<Self> {
+        Some(match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Greater => Self::AtMost,
+            Self::AtLeast => Self::Less,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            _ => return None,
+        })
+    }
+
+    /// Whether its value is always 1 or 0.
+    pub fn gives_truth(self) -> bool {
+        matches!(self, Self::And | Self::Or) || self.opposite().is_some()
+    }
+}
+
 impl<'a> Term<'a> {
     /// `first` alone if `rest` is empty.
     pub fn chain(first: Self, rest: Vec<(Operator, Self)>) -> Self {

@@ -3,42 +3,7 @@
 
 use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Or,
-    And,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Equal,
-    Unequal,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-}
-
-impl Operator {
-    /// The comparison that holds where this one fails, if this is a comparison.
-    pub fn opposite(self) -> Option<Self> {
-        Some(match self {
-            Self::Less => Self::AtLeast,
-            Self::AtMost => Self::Greater,
-            Self::Greater => Self::AtMost,
-            Self::AtLeast => Self::Less,
-            Self::Equal => Self::Unequal,
-            Self::Unequal => Self::Equal,
-            _ => return None,
-        })
-    }
-
-    /// Whether its value is always 1 or 0.
-    pub fn gives_truth(self) -> bool {
-        matches!(self, Self::And | Self::Or) || self.opposite().is_some()
-    }
-}
+pub use crate::formula::Operator;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
