@@ -1,12 +1,21 @@
 //! The manual matches the product.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::common::{Folder, in_project, project_files};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let paths = project_files("docs", "md").into_iter().chain([in_project("README.md")]);
     paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+}
+
+/// The names that GitHub gives to a page's headings.
+fn anchors(page: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(page).unwrap().to_lowercase();
+    let headings = text.lines().filter(|line| line.starts_with('#'));
+    let words =
+        headings.map(|line| line.replace(|c: char| !c.is_alphanumeric() && !" -_".contains(c), ""));
+    words.map(|words| words.trim().replace(' ', "-")).collect()
 }
 
 /// An example whose first line is `# NAME.toml` is saved under that name, for others to extend.
@@ -63,10 +72,16 @@ fn links_lead_somewhere_and_the_gallery_has_every_still() {
     for (path, page) in pages() {
         let targets = ["](", "src=\""].into_iter().flat_map(|mark| page.split(mark).skip(1));
         for target in targets
-            .map(|rest| rest.split([')', '"', '#']).next().unwrap())
+            .map(|rest| rest.split([')', '"']).next().unwrap())
             .filter(|target| !target.contains("://"))
         {
-            assert!(path.parent().unwrap().join(target).exists(), "{path:?}: {target}");
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(file.exists(), "{path:?}: {target}");
+            assert!(
+                anchor.is_empty() || anchors(&file).contains(&anchor.into()),
+                "{path:?}: {target}"
+            );
         }
     }
     let gallery = std::fs::read_to_string(in_project("docs/gallery.md")).unwrap();
