@@ -51,9 +51,14 @@ pub fn find(arguments: &Find) -> Outcome {
 }
 
 fn summary(found: &Found) -> String {
-    let short = |value: &Decimal| value.round_to(value.log10().floor() as i64 - 2);
+    // A zoom may be far beyond the range of `f64`, so its digits come from its logarithm.
+    let (zoom, power) = (&found.zoom, found.zoom.log10().floor());
+    let zoom = match power < 6.0 {
+        true => zoom.round_to(power as i64 - 2).to_string(),
+        false => format!("{:.2}e{power}", libm::exp10(zoom.log10() - power)),
+    };
     let start = if found.was_framed { "the view already frames the" } else { "found a" };
-    format!("{start} minibrot of period {}; the zoom is {}", found.period, short(&found.zoom))
+    format!("{start} minibrot of period {}; the zoom is {zoom}", found.period)
 }
 
 /// Coordinates and sizes are strings, because a JSON number would lose their digits.
