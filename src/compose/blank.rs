@@ -53,7 +53,7 @@ impl BlankWatch {
         }
     }
 
-    /// Takes in this many pixels of bare background.
+    /// Takes in this many pixels that show nothing new: bare background, or copies of others.
     pub fn see_nothing(&self, pixels: u64) {
         lock(&self.0).pixels += pixels;
     }

@@ -7,6 +7,7 @@ mod axes;
 mod blank;
 mod blend;
 mod labels;
+mod mirror;
 mod quantize;
 mod raw;
 mod srgb;
@@ -18,6 +19,7 @@ use self::axes::AxisLines;
 use self::blank::BlankWatch;
 pub use self::labels::Mark;
 use self::labels::Painter;
+use self::mirror::Mirror;
 pub use self::quantize::Quantize;
 pub use self::raw::RawPixel;
 use self::raw::RawSampler;
@@ -47,6 +49,8 @@ pub struct Composer {
     labels: Option<Painter>,
     /// The columns at each side, and the rows at the top and the bottom, that show no picture.
     margin: [u32; 2],
+    /// Present if the whole picture is symmetric.
+    mirror: Option<Mirror>,
     /// It is made when raw channels are first wanted.
     raw: Once<RawSampler>,
     watch: BlankWatch,
@@ -84,7 +88,12 @@ impl Composer {
         let layers = planes[1..].iter().zip(shown);
         let (canvas, viewport) = (&picture.canvas, sources[0].0.viewport());
         let marks = |labels| labels::marks(labels, viewport, canvas.background);
+        let is_bare = !canvas.dither && canvas.axes.is_none() && picture.labels.is_none();
+        let symmetry = sources[0].0.symmetry().filter(|symmetry| {
+            is_bare && sources.iter().all(|(source, _)| source.symmetry() == Some(*symmetry))
+        });
         Ok(Self {
+            mirror: symmetry.and_then(|symmetry| Mirror::new(symmetry, *canvas)),
             axes: canvas.axes.map(|axes| AxisLines::new(axes, viewport)),
             labels: picture.labels.as_ref().map(|labels| Painter::new(marks(labels), canvas.width)),
             margin: picture.margin(),
@@ -109,13 +118,18 @@ impl Composer {
         context: &Context,
     ) -> Result<Vec<u8>> {
         let (mut canvas, width) = (self.canvas, self.canvas.width as usize);
+        if let Some(bytes) = self.mirror.as_ref().and_then(|mirror| mirror.copy(rows.clone())) {
+            self.watch.see_nothing((rows.len() * width) as u64);
+            return Ok(bytes);
+        }
         let (picture, background) = self.light(rows.clone(), light, context)?;
         canvas.background = background;
         let mut bytes = vec![0; rows.len() * canvas.row_bytes()];
         let lines = picture.chunks_mut(width).zip(bytes.chunks_mut(canvas.row_bytes()));
-        for (row, (pixels, bytes)) in rows.zip(lines) {
+        for (row, (pixels, bytes)) in rows.clone().zip(lines) {
             context.shared.simd.run(Quantize { canvas: &canvas, row, pixels, bytes });
         }
+        self.mirror.iter().for_each(|mirror| mirror.keep(rows.clone(), &bytes));
         Ok(bytes)
     }
 
@@ -214,6 +228,10 @@ impl Composer {
             ),
             // One pixel has one colour however good the view is.
             true if pixels == 1 => return None,
+            true if !self.is_figure => (
+                "the whole picture is one colour",
+                "move the viewport to the fractal's edge, give the palette colours that differ, or remove a `coloring.period` that is too long for this mode",
+            ),
             true => (
                 "the whole picture is one colour",
                 "move the viewport to the fractal's edge, or give the palette and the background colours that differ",

@@ -45,6 +45,8 @@ pub struct ColoringKeys {
     pub trap_angle: Key<f64>,
     /// In stripes and trap modes, about how many of an orbit's last iterations count.
     pub memory: Key<f64>,
+    /// In stripes and trap modes, false lets iterations that have faded away be left out, which is quicker.
+    pub whole_orbit: Key<bool>,
     /// In histogram mode, rising counts to space evenly. The default is to measure them.
     pub quantiles: Key<Vec<f64>>,
     /// In roots mode, how far the slowest orbits fade towards `palette.inside`, from 0 to 1. The default is 0.9.
@@ -161,6 +163,8 @@ pub struct LightingKeys {
     pub height: Key<f64>,
     /// From 0, no effect, to 1. The default is 0.7.
     pub strength: Key<f64>,
+    /// A broad white sheen on the lit slopes, from 0 to 1. The default is 0, or 1 in version 1.
+    pub sheen: Key<f64>,
     /// The brightness of a specular highlight, from 0 to 1. The default is 0.
     pub gloss: Key<f64>,
 }

@@ -1,6 +1,6 @@
 //! Samples a [`Rule`] on the formula machine.
 
-use super::{Channel, Context, EscapeTime, RawSamples, Rule, Sampler, Statistic, Watcher};
+use super::{Channel, Context, EscapeTime, Method, RawSamples, Rule, Sampler, Statistic, Watcher};
 use crate::diagnostic::Result;
 use crate::formula::{self, Names, Orbit, Samples, Scratch, Source, Wanted};
 use crate::keys::viewport::{Projection, Viewport};
@@ -35,6 +35,15 @@ impl EscapeTime for Rule {
     /// adds the pixel to something that is not so small.
     fn finest_pixel_for_rule(&self, reach: f64) -> f64 {
         reach.max(1.0) / (1_u64 << 48) as f64
+    }
+
+    fn advice(&self) -> &'static str {
+        match self.method {
+            Method::Formula { .. } => {
+                "move the viewport, or check that `start` lets z move and that `until` can hold"
+            }
+            _ => "zoom out or move the viewport",
+        }
     }
 }
 

@@ -10,9 +10,9 @@ use crate::simd::{Lanes, math};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Statistic {
     /// The average sine of a multiple of z's angle.
-    Stripes { stripes: u32, memory: f64 },
+    Stripes { stripes: u32, memory: f64, whole_orbit: bool },
     /// The least distance from a shape.
-    Trap { shape: TrapShape, memory: f64 },
+    Trap { shape: TrapShape, memory: f64, whole_orbit: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,6 +66,28 @@ impl Statistic {
         match self {
             Self::Stripes { .. } => 0.0,
             Self::Trap { .. } => 1e100,
+        }
+    }
+
+    /// How many of an orbit's last steps are enough, unless it must be gathered over all of them.
+    pub fn tail(&self) -> Option<u64> {
+        // The steps before the tail have faded by e^8 and e^14. A trap needs the longer one, as a
+        // single step that came very near can outweigh all that follow.
+        let (memories, memory, whole_orbit) = match *self {
+            Self::Stripes { memory, whole_orbit, .. } => (8.0, memory, whole_orbit),
+            Self::Trap { memory, whole_orbit, .. } => (14.0, memory, whole_orbit),
+        };
+        (!whole_orbit).then(|| (memories * memory).ceil() as u64)
+    }
+
+    /// The centre of a point trap that may be gathered as its square, with no square root at each
+    /// step. That rounds differently, so a trap of the whole orbit never is.
+    pub fn squared_trap(&self) -> Option<[f64; 2]> {
+        match *self {
+            Self::Trap { shape, whole_orbit: false, .. } if shape.kind == Trap::Point => {
+                Some(shape.center)
+            }
+            _ => None,
         }
     }
 

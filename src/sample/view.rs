@@ -33,6 +33,23 @@ pub trait EscapeTime: Debug + Send + Sync + RefUnwindSafe {
     /// The least pixel for which the [rule](Self::rule) can be run, about a centre whose larger
     /// coordinate is `reach` from 0.
     fn finest_pixel_for_rule(&self, reach: f64) -> f64;
+
+    /// What to try if no orbit in a view ends, apart from more iterations.
+    fn advice(&self) -> &'static str {
+        "zoom out or move the viewport"
+    }
+
+    /// A symmetry that the view's counts, distances and nearest approaches have, to the last bit.
+    fn symmetry(&self, _viewport: &Viewport) -> Option<Symmetry> {
+        None
+    }
+}
+
+/// How the lower half of an image repeats the upper half.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symmetry {
+    Reflection,
+    HalfTurn,
 }
 
 /// Turns points of one image into raw samples. Many threads use it at once.

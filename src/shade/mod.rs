@@ -19,7 +19,7 @@ pub use self::tone::{FULL_TINT, Tone, ToneMap};
 use crate::color::Rgba;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::viewport::Viewport;
-use crate::sample::Context;
+use crate::sample::{Context, Symmetry};
 
 /// Draws one or more layers that share their samples. Many threads draw from it at once, mostly
 /// from the top down, and some strips may never be asked for.
@@ -29,6 +29,11 @@ pub trait Source: Send + Sync {
     fn draw(&self, rows: Range<u32>, pixels: &mut [Rgba], context: &Context) -> Result<()>;
 
     fn viewport(&self) -> &Viewport;
+
+    /// A symmetry that every layer has, to the last bit.
+    fn symmetry(&self) -> Option<Symmetry> {
+        None
+    }
 
     /// The count at each pixel centre of these rows, if the fractal has counts.
     fn counts(&self, _rows: Range<u32>, _context: &Context) -> Result<Option<Vec<i64>>> {

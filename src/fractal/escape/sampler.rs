@@ -2,11 +2,11 @@
 //! and its channels need.
 
 use super::deep::{self, Deep};
-use super::direct::{self, Direct};
+use super::direct::{self, Direct, tail};
 use super::finish::{Finish, Smoothing, WORKING_COLUMNS};
 use super::iteration::{Fold, Iteration};
 use super::recurrence::{AnyPower, FoldedSquare, Recurrence, Square};
-use super::tracker::{FULL, PLAIN, SLOPED};
+use super::tracker::{ALONG_X, ALONG_Y, FULL, GENERAL, PLAIN, SLOPED};
 use super::wave::{self, Columns, sample};
 use crate::diagnostic::Result;
 use crate::formula::DEFAULT_UNTIL;
@@ -15,8 +15,9 @@ use crate::keys::viewport::Viewport;
 use crate::math::{Decimal, Extended};
 use crate::sample::{
     Channel, Context, EscapeTime, Method, Placement, RawSamples, Rule, RuleSampler, Sampler,
-    Watcher,
+    Symmetry, Watcher,
 };
+use crate::simd::Simd;
 use crate::sync::{Once, Pool};
 
 impl EscapeTime for Iteration {
@@ -58,6 +59,31 @@ impl EscapeTime for Iteration {
     fn finest_pixel_for_rule(&self, reach: f64) -> f64 {
         Extended::new(1.0, -40).max(Extended::new(reach, -48)).to_f64()
     }
+
+    /// Rounding treats a number and its negative alike, so these hold for the computed orbits too.
+    fn symmetry(&self, viewport: &Viewport) -> Option<Symmetry> {
+        let is_zero = |number: &Decimal| number.to_f64() == 0.0;
+        let forgets_signs = self.julia.is_some() && self.fold == Fold::Absolute;
+        let commutes_with_conjugate =
+            self.fold != Fold::Absolute && self.julia.as_ref().is_none_or(|c| is_zero(&c[1]));
+        let is_even = forgets_signs || self.julia.is_some() && self.power.is_multiple_of(2);
+        let is_on_real_axis = is_zero(&viewport.center[1]) && viewport.turn[1] == 0.0;
+        if self.is_deep(viewport) {
+            None
+        } else if is_on_real_axis && (forgets_signs || commutes_with_conjugate) {
+            Some(Symmetry::Reflection)
+        } else {
+            (is_even && viewport.center.iter().all(is_zero)).then_some(Symmetry::HalfTurn)
+        }
+    }
+}
+
+impl Iteration {
+    /// Whether a view's pixels are too close for `f64`.
+    fn is_deep(&self, Viewport { center, spacing: [x, y], .. }: &Viewport) -> bool {
+        let reach = center[0].to_f64().abs().max(center[1].to_f64().abs());
+        x.min(*y) < Extended::from(self.finest_pixel_for_rule(reach))
+    }
 }
 
 struct EscapeSampler {
@@ -66,6 +92,7 @@ struct EscapeSampler {
     recurrence: AnyPower,
     direct: Direct,
     smoothing: Smoothing,
+    /// The length of an orbit's state, apart from its statistics.
     state_length: usize,
     /// Present if pixels are too close for `f64`. It can be slow to make.
     deep: Once<Option<Deep>>,
@@ -83,6 +110,7 @@ struct Workspace {
     /// The last z of each sample of the wave, if that is recorded.
     last: Vec<[f64; 2]>,
     direct: direct::Scratch,
+    tails: tail::Scratch,
     deep: deep::Scratch,
 }
 
@@ -114,58 +142,115 @@ impl EscapeSampler {
 
     fn deep(&self, context: &Context) -> Result<Option<&Deep>> {
         let deep = self.deep.get_or_try(|| {
-            let ([x, y], center) = (self.viewport.spacing, self.direct.center);
-            let reach = center[0].abs().max(center[1].abs());
-            let finest = Extended::from(self.iteration.finest_pixel_for_rule(reach));
             let deep = || {
                 Deep::new(&self.iteration, &self.viewport, &self.direct, self.recurrence, context)
             };
-            (x.min(y) < finest).then(deep).transpose()
+            self.iteration.is_deep(&self.viewport).then(deep).transpose()
         });
         deep.map(Option::as_ref)
     }
 
     fn workspace(&self) -> Workspace {
         Workspace {
-            wave: wave::samples(self.state_length),
+            wave: wave::samples(FULL),
             working: Columns::new(WORKING_COLUMNS),
             last: Vec::new(),
-            direct: direct::Scratch::new(self.state_length),
+            direct: direct::Scratch::new(&self.direct, self.state_length),
+            tails: tail::Scratch::new(),
             deep: deep::Scratch::default(),
         }
     }
 
-    fn iterate<F: Recurrence, const N: usize>(
+    /// Iterates a wave, with the one of the compiled combinations that suits it. The last can
+    /// stand in for any, and each one more adds much to the time that the crate takes to build.
+    fn iterate(&self, space: &mut Workspace, to: &mut RawSamples, context: &Context) -> Result<()> {
+        let any @ AnyPower { fold, power } = self.recurrence;
+        // Only the kernel for shallow views leaves the statistics for later.
+        let gathers = self.direct.tracker.has_statistics() && self.deep(context)?.is_some();
+        match (if gathers { FULL } else { self.state_length }, fold, power) {
+            (PLAIN, Fold::None, 2) => self.run::<_, PLAIN, PLAIN>(Square, space, to, context),
+            (PLAIN, _, 2) => self.run::<_, PLAIN, PLAIN>(FoldedSquare(fold), space, to, context),
+            (PLAIN, ..) => self.run::<_, PLAIN, PLAIN>(any, space, to, context),
+            (SLOPED, ..) => self.run::<_, SLOPED, SLOPED>(Square, space, to, context),
+            _ => self.run::<_, FULL, GENERAL>(any, space, to, context),
+        }
+    }
+
+    /// An orbit's state has `N` numbers, of which the kernel for shallow views carries `SHALLOW`.
+    fn run<F: Recurrence, const N: usize, const SHALLOW: usize>(
         &self,
         recurrence: F,
-        workspace: &mut Workspace,
+        space: &mut Workspace,
         to: &mut RawSamples,
         context: &Context,
     ) -> Result<()> {
-        let (simd, wave) = (context.shared.simd, &mut workspace.wave);
-        match self.deep(context)? {
-            Some(deep) => deep.iterate::<F, N>(recurrence, wave, &mut workspace.deep, context)?,
-            None => simd.run(direct::Kernel::<F, N> {
+        let (simd, wave) = (context.shared.simd, &mut space.wave);
+        if let Some(deep) = self.deep(context)? {
+            deep.iterate::<F, N>(recurrence, wave, &mut space.deep, context)?;
+        } else {
+            simd.run(direct::Kernel::<F, SHALLOW> {
                 direct: self.direct,
                 recurrence,
                 samples: wave,
-                scratch: &mut workspace.direct,
+                scratch: &mut space.direct,
                 context,
-            })?,
+            })?;
+            if self.direct.tracker.has_statistics() {
+                self.gather(space, context)?;
+                self.finish::<_, FULL>(self.recurrence, space, to, simd);
+                return Ok(());
+            }
         }
-        if to.channels().contains(&Channel::LastX) {
-            last_z(self.recurrence, wave, &mut workspace.last);
-        }
-        let (tracker, working) = (&self.direct.tracker, &mut workspace.working);
-        simd.run(Finish::<F, N> {
-            recurrence,
-            tracker,
-            smoothing: self.smoothing,
-            wave,
-            working,
-            to,
-        });
+        self.finish::<F, N>(recurrence, space, to, simd);
         Ok(())
+    }
+
+    /// Makes each state of a finished shallow wave a full one, with its statistics.
+    fn gather(&self, space: &mut Workspace, context: &Context) -> Result<()> {
+        let Workspace { wave: samples, direct, tails: scratch, .. } = space;
+        if self.state_length == SLOPED {
+            // For the plain square, the derivative along y is that along x turned by a right angle.
+            for row in 0..samples.len {
+                let [x, y]: [f64; 2] = samples.get_many(sample::STATE + ALONG_X, row);
+                samples.set_many(sample::STATE + ALONG_Y, row, [-y, x]);
+            }
+        }
+        let (simd, checkpoints, direct) = (context.shared.simd, &direct.checkpoints, &self.direct);
+        match self.recurrence {
+            AnyPower { fold: Fold::None, power: 2 } => {
+                let recurrence = Square;
+                simd.run(tail::Gather {
+                    direct,
+                    recurrence,
+                    samples,
+                    checkpoints,
+                    scratch,
+                    context,
+                })
+            }
+            recurrence => simd.run(tail::Gather {
+                direct,
+                recurrence,
+                samples,
+                checkpoints,
+                scratch,
+                context,
+            }),
+        }
+    }
+
+    fn finish<F: Recurrence, const N: usize>(
+        &self,
+        recurrence: F,
+        Workspace { wave, working, last, .. }: &mut Workspace,
+        to: &mut RawSamples,
+        simd: Simd,
+    ) {
+        if to.channels().contains(&Channel::LastX) {
+            last_z(self.recurrence, wave, last);
+        }
+        let (tracker, smoothing) = (&self.direct.tracker, self.smoothing);
+        simd.run(Finish::<F, N> { recurrence, tracker, smoothing, wave, working, to });
     }
 }
 
@@ -181,18 +266,7 @@ impl Sampler for EscapeSampler {
             || self.workspace(),
             |space| {
                 place(points, self.viewport.projection(shift), &mut space.wave);
-                // The list of compiled combinations. `AnyPower` with `FULL` can stand in for any of them,
-                // and each one more adds much to the time that the crate takes to build.
-                let any @ AnyPower { fold, power } = self.recurrence;
-                match (self.state_length, fold, power) {
-                    (PLAIN, Fold::None, 2) => self.iterate::<_, PLAIN>(Square, space, to, context),
-                    (PLAIN, _, 2) => {
-                        self.iterate::<_, PLAIN>(FoldedSquare(fold), space, to, context)
-                    }
-                    (PLAIN, ..) => self.iterate::<_, PLAIN>(any, space, to, context),
-                    (SLOPED, ..) => self.iterate::<_, SLOPED>(Square, space, to, context),
-                    _ => self.iterate::<_, FULL>(any, space, to, context),
-                }?;
+                self.iterate(space, to, context)?;
                 for (part, channel) in [Channel::LastX, Channel::LastY].into_iter().enumerate() {
                     to.fill(channel, first, space.last.iter().map(|z| z[part]));
                 }

@@ -14,6 +14,8 @@ use crate::simd::{Lanes, Mask, Real};
 pub const PLAIN: usize = 2;
 /// With the derivative of the plain square, which one complex number holds.
 pub const SLOPED: usize = 4;
+/// With everything but the statistics.
+pub const GENERAL: usize = STATISTICS;
 /// With everything.
 pub const FULL: usize = STATISTICS + 2 * Statistic::MOST;
 
@@ -81,12 +83,16 @@ impl Tracker {
         gathered.map(|(number, (statistic, fading))| (number, statistic, *fading))
     }
 
-    /// The shortest state that holds what is tracked.
+    pub fn has_statistics(&self) -> bool {
+        self.statistics[0].is_some()
+    }
+
+    /// The shortest state that holds what is tracked, apart from the statistics.
     pub fn length(&self, recurrence: impl Recurrence) -> usize {
-        match (self.has_nearest || self.statistics[0].is_some(), self.has_derivative) {
+        match (self.has_nearest, self.has_derivative) {
             (false, false) => PLAIN,
             (false, true) if (recurrence.fold(), recurrence.power()) == (Fold::None, 2) => SLOPED,
-            _ => FULL,
+            _ => GENERAL,
         }
     }
 
@@ -97,9 +103,11 @@ impl Tracker {
         if N >= SLOPED {
             state[ALONG_X] = R::from_extended(self.z_unit);
         }
-        if N >= FULL {
+        if N >= GENERAL {
             state[ALONG_Y + 1] = R::from_extended(self.z_unit);
             state[NEAREST] = R::constant(FAR);
+        }
+        if N == FULL {
             for (number, statistic, _) in self.statistics() {
                 set_pair(&mut state, STATISTICS + 2 * number, [R::constant(statistic.start()); 2]);
             }
@@ -138,18 +146,18 @@ impl Tracker {
             let (slope, unit) = (recurrence.slope(z), R::from_extended(self.c_unit));
             let [x, y] = multiply(slope, recurrence.mirror(z, pair(state, ALONG_X)));
             set_pair(state, ALONG_X, [x + unit, y]);
-            if N == FULL {
+            if N >= GENERAL {
                 let [x, y] = multiply(slope, recurrence.mirror(z, pair(state, ALONG_Y)));
                 set_pair(state, ALONG_Y, [x, y + unit]);
             }
         }
-        if N == FULL && self.has_nearest {
+        if N >= GENERAL && self.has_nearest {
             // Zero itself is where every Mandelbrot orbit starts, so it tells nothing.
             let reached = norm(z);
             let is_nearer = reached.is_below(state[NEAREST]) & R::constant(0.0).is_below(reached);
             state[NEAREST] = R::choose(is_nearer, reached, state[NEAREST]);
         }
-        if N == FULL && self.statistics[0].is_some() {
+        if const { N == FULL } && self.has_statistics() {
             let is_near = norm(z).to_lanes().le(Lanes::splat(self.horizon));
             let next = [next[0].to_lanes(), next[1].to_lanes()];
             set_pair(state, STATISTICS, self.gather(0, pair(state, STATISTICS), is_near, next));

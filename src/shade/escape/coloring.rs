@@ -7,9 +7,9 @@ use super::lighting::Light;
 use super::roots::Roots;
 use crate::color::{Gradient, Rgba, Wrap};
 use crate::diagnostic::Result;
-use crate::keys::Tables;
 use crate::keys::coloring::{ColoringKeys, Interior, Mode, Scale, Trap};
 use crate::keys::parse::Period;
+use crate::keys::{Tables, Version};
 use crate::math::cos_sin_degrees;
 use crate::sample::{Channel, Statistic, TrapShape, View};
 
@@ -73,7 +73,7 @@ pub struct Filaments {
 impl Coloring {
     pub(super) fn resolve(view: &mut View, modes: &[Mode], tables: &mut Tables) -> Result<Self> {
         let keys = &mut *tables.coloring;
-        let measure = measure(keys, modes)?;
+        let measure = measure(keys, modes, tables.version)?;
         let (scale, period, wrap, palette) = match measure {
             Measure::Smooth | Measure::Bands | Measure::Formula => {
                 (Scale::Balanced, 128.0, Wrap::Repeat, "classic")
@@ -113,6 +113,7 @@ impl Coloring {
         };
         let formula = (coverage.outside || coverage.inside)
             .then(|| ColoringFormula::resolve(view, coverage, tables).map(Arc::new));
+        let light = tables.lighting.get_mut().map(|keys| Light::resolve(keys, tables.version));
         Ok(Self {
             formula: formula.transpose()?,
             filaments,
@@ -121,7 +122,7 @@ impl Coloring {
             gradient: tables.palette.gradient(palette, wrap)?,
             inside: tables.palette.inside.color("black")?,
             interior,
-            light: tables.lighting.get_mut().map(Light::resolve).transpose()?,
+            light: light.transpose()?,
         })
     }
 
@@ -132,6 +133,13 @@ impl Coloring {
     /// Whether some points outside the set fade towards the inside's colour.
     pub fn draws_filaments(&self) -> bool {
         self.filaments.is_some() || matches!(self.measure, Measure::Distance { .. })
+    }
+
+    /// Whether it gives an orbit and its mirror image the same colour.
+    pub fn ignores_direction(&self) -> bool {
+        use Channel::{Count, Distance, Nearest, Smooth};
+        self.formula.is_none()
+            && self.channels().iter().all(|it| matches!(it, Count | Smooth | Distance | Nearest))
     }
 
     /// What must be recorded of each sample.
@@ -190,9 +198,13 @@ fn filaments(
     Ok((strength > 0.0).then_some(Filaments { strength, distances }))
 }
 
-fn measure(keys: &mut ColoringKeys, modes: &[Mode]) -> Result<Measure> {
+fn measure(keys: &mut ColoringKeys, modes: &[Mode], version: Version) -> Result<Measure> {
     use Mode::{Bands, Distance, Histogram, Solid, Stripes};
     let memory = |keys: &mut ColoringKeys, default| keys.memory.within(2.0..=1e15, default);
+    let whole_orbit = |keys: &mut ColoringKeys| match version.pick(false, true) {
+        true => keys.whole_orbit.or(false),
+        false => keys.whole_orbit.get().unwrap_or(true),
+    };
     Ok(match keys.mode(modes)? {
         Bands => Measure::Bands,
         Solid => Measure::Solid,
@@ -202,10 +214,13 @@ fn measure(keys: &mut ColoringKeys, modes: &[Mode]) -> Result<Measure> {
         Stripes => Measure::Statistic(Statistic::Stripes {
             stripes: keys.stripes.within(1..=1000, 5)?,
             memory: memory(keys, 12.0)?,
+            whole_orbit: whole_orbit(keys),
         }),
-        Mode::Trap => {
-            Measure::Statistic(Statistic::Trap { shape: trap(keys)?, memory: memory(keys, 24.0)? })
-        }
+        Mode::Trap => Measure::Statistic(Statistic::Trap {
+            shape: trap(keys)?,
+            memory: memory(keys, 24.0)?,
+            whole_orbit: whole_orbit(keys),
+        }),
         Histogram => Measure::Histogram { quantiles: quantiles(keys)? },
         Mode::Formula => Measure::Formula,
         Mode::Roots => Measure::Roots(Roots {

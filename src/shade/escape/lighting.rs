@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use crate::diagnostic::Result;
+use crate::keys::Version;
 use crate::keys::coloring::LightingKeys;
 use crate::keys::viewport::Viewport;
 use crate::math::cos_sin_degrees;
@@ -14,16 +15,21 @@ pub struct Light {
     /// The unit vector to the light: right, up, and out of the image.
     direction: [f64; 3],
     strength: f64,
+    sheen: f64,
     gloss: f64,
 }
 
 impl Light {
-    pub fn resolve(keys: &mut LightingKeys) -> Result<Self> {
+    pub fn resolve(keys: &mut LightingKeys, version: Version) -> Result<Self> {
         let [right, up] = cos_sin_degrees(keys.angle.or(135.0));
         let [level, out] = cos_sin_degrees(keys.height.within(0.0..=90.0, 45.0)?);
         Ok(Self {
             direction: [right * level, up * level, out],
             strength: keys.strength.within(0.0..=1.0, 0.7)?,
+            sheen: match version {
+                Version::One => keys.sheen.quietly_within(0.0..=1.0, 1.0)?,
+                _ => keys.sheen.within(0.0..=1.0, 0.0)?,
+            },
             gloss: keys.gloss.quietly_within(0.0..=1.0, 0.0)?,
         })
     }
@@ -43,7 +49,7 @@ impl Light {
         let facing = ((towards + L::splat(out)) * L::splat(FRAC_1_SQRT_2)).greater(zero);
         let strength = L::splat(self.strength);
         let diffuse = facing * L::splat(0.7) + facing * facing * L::splat(0.7);
-        let mut white = strength * squared_often(facing, 5) * L::splat(0.12);
+        let mut white = strength * squared_often(facing, 5) * L::splat(0.12 * self.sheen);
         if self.gloss > 0.0 {
             // Blinn's highlight: the normal against the direction halfway from the light to the
             // eye. The ground has only one steepness, so the slope that faces the light counts as 1.

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::coloring::Interior;
 use crate::keys::output::Refine;
 use crate::keys::viewport::Viewport;
-use crate::sample::{Block, Channel, Context, PixelSampler, Statistic, View};
+use crate::sample::{Block, Channel, Context, PixelSampler, Statistic, Symmetry, View};
 use crate::shade::Source;
 use crate::sync::Pool;
 
@@ -182,7 +182,11 @@ impl EscapeSource {
                 for (pixel, colors) in sampled.zip(grids).filter(|(pixel, _)| marks[*pixel]) {
                     let center =
                         if counts_center { pixels[pixel] * weight } else { Rgba::TRANSPARENT };
-                    pixels[pixel] = colors.iter().fold(center, |sum, color| sum + *color * weight);
+                    pixels[pixel] = match colors {
+                        // In this order, a mirror image of the samples has the same sum.
+                        &[a, b, c, d] if counts_center => center + ((a + d) + (b + c)) * weight,
+                        _ => colors.iter().fold(center, |sum, color| sum + *color * weight),
+                    };
                 }
             }
         }
@@ -239,6 +243,14 @@ impl Source for EscapeSource {
         &self.view.viewport
     }
 
+    fn symmetry(&self) -> Option<Symmetry> {
+        // The other grids are summed in an order that rounds differently when it is mirrored.
+        let Antialiasing { side, refine } = self.antialiasing;
+        let is_kept = (side == 1 || (side, refine) == (2, Some(Refine::Detail)))
+            && self.shaders.iter().all(|shader| shader.coloring.ignores_direction());
+        self.view.fractal.symmetry(&self.view.viewport).filter(|_| is_kept)
+    }
+
     fn counts(&self, rows: Range<u32>, context: &Context) -> Result<Option<Vec<i64>>> {
         self.with_workspace(|Workspace { block, .. }| {
             self.sample_centers(&rows, block, context)?;
@@ -249,11 +261,11 @@ impl Source for EscapeSource {
     }
 
     fn warning(&self) -> Option<Diagnostic> {
-        let limit = self.view.fractal.limit();
+        let (limit, advice) = (self.view.fractal.limit(), self.view.fractal.advice());
         let warning = Diagnostic::new(format!(
             "the whole picture is inside the set after {limit} iterations"
         ))
-        .with_hint(format!("try more iterations, such as {}, or move the viewport", limit * 10))
+        .with_hint(format!("try more iterations, such as {}, or {advice}", limit * 10))
         .about("fractal.iterations");
         let draws_inside = |shader: &Shader| shader.coloring.interior == Interior::Formula;
         let is_blank =

@@ -3,6 +3,7 @@
 mod coloring;
 mod deep;
 mod shallow;
+mod shortcuts;
 mod viewport;
 
 use crate::common::{back_ends, counts, project_files};

@@ -21,8 +21,20 @@ pub fn in_bulbs<L: Lanes>([x, y]: Complex<L>) -> L::Mask {
 
 /// An upper bound on the distance between two points, which is zero only if they are equal.
 #[inline(always)]
-fn apart<L: Lanes>(a: Complex<L>, b: Complex<L>) -> L {
+pub fn apart<L: Lanes>(a: Complex<L>, b: Complex<L>) -> L {
     math::abs(a[0] - b[0]) + math::abs(a[1] - b[1])
+}
+
+/// How far from zero a proof may follow an orbit. Within this reach, |z|^power is under 8.
+pub fn furthest(direct: &Direct, power: u32) -> f64 {
+    direct.radius.min(1.0 + 2.0 / f64::from(power)) * 0.999999
+}
+
+/// What a proof allows for rounding at each step. Within [`furthest`], rounding moves each of two
+/// orbits by less than a quarter of this. The rest covers the rounding of the proof's own bounds.
+#[inline(always)]
+pub fn rounding(power: u32) -> f64 {
+    f64::from(power) / (1_u64 << 46) as f64
 }
 
 /// Steps a group while watching how near each orbit comes back to where it began. Gives the
@@ -87,10 +99,8 @@ fn trapped<L: Lanes, const K: usize>(
     steps: u64,
 ) -> [L::Mask; K] {
     let power = f64::from(recurrence.power());
-    // Within this reach |z|^power is under 8, so a step's rounding moves each of two orbits by
-    // less than a quarter of `rounding`. The rest covers the rounding of the radius.
-    let furthest = L::splat(direct.radius.min(1.0 + 2.0 / power) * 0.999999);
-    let rounding = L::splat(power * crate::math::power_of_two(-46));
+    let furthest = L::splat(furthest(direct, recurrence.power()));
+    let rounding = L::splat(rounding(recurrence.power()));
     let (mut centers, mut first_radii) = (starts, gaps);
     for radius in &mut first_radii {
         *radius = *radius * L::splat(8.0) + L::splat(1e-9);
@@ -110,8 +120,10 @@ fn trapped<L: Lanes, const K: usize>(
             radii[k] = radii[k] * L::splat(power) * slope + rounding;
             centers[k] = recurrence.step(centers[k], c[k]);
             hopeful[k] = hopeful[k] & reach.le(furthest);
-            let landed = (apart(centers[k], starts[k]) + radii[k]).lt(first_radii[k]);
-            proved[k] = proved[k] | hopeful[k] & landed;
+            let moved = apart(centers[k], starts[k]);
+            proved[k] = proved[k] | hopeful[k] & (moved + radii[k]).lt(first_radii[k]);
+            // A disc that comes back larger will only go on growing.
+            hopeful[k] = hopeful[k] & (first_radii[k].le(moved) | radii[k].lt(first_radii[k]));
             any = any | hopeful[k] & !proved[k];
         }
         if L::bits(any) == 0 {

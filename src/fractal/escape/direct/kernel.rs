@@ -1,6 +1,7 @@
 //! The vector kernel. All the live orbits of a wave are at the same iteration.
 //!
-//! 1. A masked loop takes the first few steps, which is all that most pixels of a wide view need.
+//! 1. Where much is inside, whole [`patches`] of samples are proved so. Then a masked loop takes
+//!    the first few steps, which is all that most pixels of a wide view need.
 //! 2. The rest go through passes of many steps with one test at the end. After each pass the last
 //!    orbits of the table move into the gaps, so the lanes stay full.
 //! 3. An orbit that escaped in a pass is set aside as it was before the pass. At the end, the
@@ -8,11 +9,12 @@
 
 use super::loops::{self, Ended, Pass, SEEKING, TESTED, UNTESTED};
 use super::pace::Pace;
-use super::{Direct, interior};
+use super::tail::Checkpoints;
+use super::{Direct, interior, patches};
 use crate::diagnostic::Result;
 use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::Recurrence;
-use crate::fractal::escape::tracker::PLAIN;
+use crate::fractal::escape::tracker::{PLAIN, SLOPED};
 use crate::fractal::escape::wave::sample::{C, COUNT, STATE};
 use crate::fractal::escape::wave::{Columns, INSIDE, WAVE, row_numbers};
 use crate::sample::Context;
@@ -22,22 +24,28 @@ use crate::simd::{Lanes, Task};
 /// A table of orbits has a wave's columns, but with each sample's row in place of its offset.
 /// The live ones have a second state, as each pass reads one and writes the other.
 const ROW: usize = C - 1;
+/// From this many steps on, more vectors in flight gain more than their lack of registers costs.
+const LONG_PASS: u64 = 40;
 
 /// What one thread keeps from wave to wave.
 pub struct Scratch {
     live: Columns,
     escaped: Columns,
+    patches: Columns,
     ended: Vec<Ended>,
     pace: Pace,
+    pub checkpoints: Checkpoints,
 }
 
 impl Scratch {
-    pub fn new(state_length: usize) -> Self {
+    pub fn new(direct: &Direct, state_length: usize) -> Self {
         Self {
             live: Columns::new(STATE + 2 * state_length),
             escaped: Columns::new(STATE + state_length),
+            patches: patches::table(),
             ended: vec![Ended::default(); WAVE / 4],
             pace: Pace::default(),
+            checkpoints: Checkpoints::new(direct),
         }
     }
 
@@ -81,21 +89,38 @@ impl<F: Recurrence, const N: usize> Task for Kernel<'_, F, N> {
         // A longer state leaves registers for fewer vectors, and has more to do in each step.
         if const { L::WIDTH == 1 } {
             super::plain_loop::<N>(&self.direct, self.recurrence, self.samples, self.context)
+        } else if const { N == PLAIN && K >= 4 } {
+            self.iterate::<L, 6, K, 2>()
         } else if const { N == PLAIN } {
-            self.iterate::<L, K, 2>()
+            self.iterate::<L, K, K, 2>()
+        } else if const { N == SLOPED && K >= 4 } {
+            self.iterate::<L, 3, 2, 1>()
         } else {
-            self.iterate::<L, 2, 1>()
+            self.iterate::<L, 2, 2, 1>()
         }
     }
 }
 
 impl<F: Recurrence, const N: usize> Kernel<'_, F, N> {
-    /// Loops that do more than step keep `FEW` vectors in flight.
+    /// A long pass keeps `MANY` vectors in flight, and a short one `K`. Loops that do more than
+    /// step keep `FEW`.
     #[inline(always)]
-    fn iterate<L: Lanes, const K: usize, const FEW: usize>(mut self) -> Result<()> {
+    fn iterate<L: Lanes, const MANY: usize, const K: usize, const FEW: usize>(
+        mut self,
+    ) -> Result<()> {
         let (direct, recurrence) = (self.direct, self.recurrence);
         let mut done = self.scratch.pace.begin().min(direct.limit);
+        self.scratch.checkpoints.begin();
         self.start::<L>();
+        if self.has_shortcuts() && self.scratch.pace.expects_inside() {
+            let proved = self.context.shared.simd.run(patches::Prove {
+                direct: &direct,
+                samples: self.samples,
+                table: &mut self.scratch.patches,
+                context: self.context,
+            })?;
+            self.scratch.pace.record_patches(proved);
+        }
         self.mask::<L, FEW>(false, done);
         // Past this radius an orbit never comes back, so a test at the end of a pass is enough.
         let may_return =
@@ -103,14 +128,19 @@ impl<F: Recurrence, const N: usize> Kernel<'_, F, N> {
         let mut columns = [STATE, STATE + N];
         while self.scratch.live.len > 0 && done < direct.limit {
             self.context.check()?;
-            let Scratch { live, escaped, ended, pace } = &mut *self.scratch;
+            let Scratch { live, escaped, ended, pace, .. } = &mut *self.scratch;
             let (were_live, had_escaped) = (live.len, escaped.len);
-            let (steps, seeks) = pace.next(done, !direct.tracker.has_nearest);
+            // Seeking costs about half of all the steps so far, so near the limit it cannot pay.
+            let may_seek = !direct.tracker.has_nearest && done < direct.limit / 2;
+            let (steps, seeks) = pace.next(done, may_seek);
             let steps = steps.min(direct.limit - done);
             let pass = Pass { orbits: live, columns, steps, may_return, ended };
             let groups = match (seeks, may_return) {
                 (true, _) => pass.run::<L, N, FEW, SEEKING>(&direct, recurrence),
                 (false, true) => pass.run::<L, N, FEW, TESTED>(&direct, recurrence),
+                (false, false) if steps >= LONG_PASS => {
+                    pass.run::<L, N, MANY, UNTESTED>(&direct, recurrence)
+                }
                 (false, false) => pass.run::<L, N, K, UNTESTED>(&direct, recurrence),
             };
             self.scratch.retire::<N>(groups, columns, (done + 1) as f64);
@@ -123,8 +153,11 @@ impl<F: Recurrence, const N: usize> Kernel<'_, F, N> {
                 were_live - self.scratch.live.len - escaped,
             );
             (done, columns) = (done + steps, [columns[1], columns[0]]);
+            let Scratch { live, checkpoints, .. } = &mut *self.scratch;
+            let z = [live.column(columns[0]), live.column(columns[0] + 1)];
+            checkpoints.offer(done, live.column(ROW), z);
         }
-        self.scratch.pace.end(done, self.scratch.live.len);
+        self.scratch.pace.end(done, self.scratch.live.len, self.samples.len);
         self.mask::<L, FEW>(true, u64::MAX);
         write_back::<N>(self.scratch, columns[0], self.samples);
         Ok(())
@@ -136,14 +169,18 @@ impl<F: Recurrence, const N: usize> Kernel<'_, F, N> {
         loops::masked::<L, N, K>(&self.direct, self.recurrence, orbits, steps);
     }
 
+    /// Whether samples may be proved inside before they are iterated.
+    #[inline(always)]
+    fn has_shortcuts(&self) -> bool {
+        (self.recurrence.fold(), self.recurrence.power()) == (Fold::None, 2)
+            && !self.direct.tracker.has_nearest
+    }
+
     /// Gives every sample its c and its first state. Its count is 1 unless it is known already.
     #[inline(always)]
     fn start<L: Lanes>(&mut self) {
         let direct = self.direct;
-        let has_bulbs = direct.julia.is_none()
-            && (self.recurrence.fold(), self.recurrence.power()) == (Fold::None, 2)
-            && direct.radius >= 2.0
-            && !direct.tracker.has_nearest;
+        let has_bulbs = self.has_shortcuts() && direct.julia.is_none() && direct.radius >= 2.0;
         for row in (0..self.samples.len).step_by(L::WIDTH) {
             let (state, c) = direct.start::<L, N>(self.samples, row);
             let count = match has_bulbs {

@@ -18,8 +18,8 @@ pub const SEEKING: u8 = 2;
 #[derive(Clone, Copy, Default)]
 pub struct Ended {
     pub first: usize,
-    pub escaped: u32,
-    pub inside: u32,
+    pub escaped: u64,
+    pub inside: u64,
 }
 
 /// One pass: every orbit goes `steps` further, from one state column to the other.
@@ -59,11 +59,11 @@ impl Pass<'_> {
                     let (mut escaped, mut inside) = (0, 0);
                     for k in 0..K {
                         orbits.set_many(to, first + k * L::WIDTH, group.states[k]);
-                        escaped |= L::bits(!(held[k] & direct.is_bounded(&group.states[k])))
-                            << (k * L::WIDTH);
-                        inside |= L::bits(proved[k]) << (k * L::WIDTH);
+                        let is_bounded = held[k] & direct.is_bounded(&group.states[k]);
+                        escaped |= u64::from(L::bits(!is_bounded)) << (k * L::WIDTH);
+                        inside |= u64::from(L::bits(proved[k])) << (k * L::WIDTH);
                     }
-                    let filled = u32::MAX >> (32 - (orbits.len - first).min(K * L::WIDTH));
+                    let filled = u64::MAX >> (64 - (orbits.len - first).min(K * L::WIDTH));
                     ended[listed] = Ended {
                         first,
                         escaped: escaped & filled,

@@ -5,6 +5,8 @@ mod interior;
 mod kernel;
 mod loops;
 mod pace;
+mod patches;
+pub mod tail;
 mod vectors;
 
 pub use self::kernel::{Kernel, Scratch};

@@ -20,6 +20,9 @@ pub struct Pace {
     steps: u64,
     first_escape: Option<u64>,
     first_proof: Option<u64>,
+    /// The samples of this wave that took work to prove inside.
+    proved: usize,
+    expects_inside: bool,
 }
 
 impl Pace {
@@ -28,6 +31,15 @@ impl Pace {
         (self.first_escape, self.first_proof, self.steps) = (None, None, SHORTEST);
         self.seek_at = self.seek_at.max(FIRST_SEEK);
         if self.quiet_until > 2 * FIRST_STEPS { 0 } else { FIRST_STEPS }
+    }
+
+    /// Whether the wave before spent much on samples that were inside.
+    pub fn expects_inside(&self) -> bool {
+        self.expects_inside
+    }
+
+    pub fn record_patches(&mut self, proved: usize) {
+        self.proved += proved;
     }
 
     /// The next pass's steps, and whether it seeks.
@@ -46,6 +58,7 @@ impl Pace {
         if escaped > 0 {
             self.first_escape.get_or_insert(done);
         }
+        self.proved += proved;
         if proved * 16 > live {
             self.first_proof.get_or_insert(done);
         }
@@ -55,7 +68,8 @@ impl Pace {
         self.steps = (3 * steps_per_escape).isqrt().clamp(SHORTEST, LONGEST).min(2 * self.steps);
     }
 
-    pub fn end(&mut self, done: u64, unproved: usize) {
+    pub fn end(&mut self, done: u64, unproved: usize, samples: usize) {
+        self.expects_inside = (std::mem::take(&mut self.proved) + unproved) * 8 > samples;
         self.quiet_until = self.first_escape.map_or(0, |first| first - first / 128);
         self.seek_at = match (self.first_proof, unproved) {
             (Some(first), _) => first - first / 3,
