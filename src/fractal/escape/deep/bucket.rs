@@ -82,9 +82,9 @@ impl Bucket {
         self.columns.len += bits.count_ones() as usize;
     }
 
-    /// Replaces the count and the state of the vector at `at`.
+    /// Gives the vector at `at` the state that it has after some more steps.
     #[inline(always)]
-    pub fn update<L: Lanes, const N: usize>(&mut self, at: usize, count: L, mut state: [L; N]) {
+    pub fn advance<L: Lanes, const N: usize>(&mut self, at: usize, steps: f64, mut state: [L; N]) {
         if self.is_wide {
             let mut exponents = state;
             for i in 0..N {
@@ -92,7 +92,7 @@ impl Bucket {
             }
             self.columns.set_many(STATE + N, at, exponents);
         }
-        self.columns.set(COUNT, at, count);
+        self.columns.set(COUNT, at, self.columns.get::<L>(COUNT, at) + L::splat(steps));
         self.columns.set_many(STATE, at, state);
     }
 

@@ -76,43 +76,54 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
         }));
         let direct = &self.deep.direct;
         let (steps, end) = ((self.points.len() - 1) as f64, self.points[self.points.len() - 1]);
-        let zero = L::splat(0.0);
+        let (zero, dc_unit) = (L::splat(0.0), self.deep.dc::<L>([L::splat(1.0); 2])[0]);
         for first in (0..self.bucket.columns.len).step_by(K * L::WIDTH) {
             let (mut states, mut dcs) = ([[zero; N]; K], [[zero; 2]; K]);
             for k in 0..K {
                 let Packet { state, offset, .. } = self.bucket.load::<L, N>(first + k * L::WIDTH);
-                (states[k], dcs[k]) = (state, self.deep.dc(offset));
+                (states[k], dcs[k]) = (state, [offset[0] * dc_unit, offset[1] * dc_unit]);
             }
-            // Read from memory at each step, the dcs leave their registers to the deltas.
-            let (this, dcs) =
-                (&*self, if L::WIDTH < 8 { std::hint::black_box(&dcs) } else { &dcs });
-            let is_sure = match self.is_safe {
-                true => this.take_steps::<L, K, false>(&mut states, dcs),
-                false => this.take_steps::<L, K, true>(&mut states, dcs),
-            };
-            for k in 0..K {
-                let at = first + k * L::WIDTH;
-                let count = self.bucket.columns.get::<L>(COUNT, at) + L::splat(steps);
-                if !self.is_safe {
+            if self.is_safe {
+                self.take_steps::<L, K, false>(&mut states, &dcs);
+            } else {
+                let mut is_sure = self.take_steps::<L, K, true>(&mut states, &dcs);
+                let mut are_all_sure = L::always();
+                for k in 0..K {
+                    let count = self.bucket.columns.get::<L>(COUNT, first + k * L::WIDTH);
                     // An orbit that escaped on the way is still outside.
-                    let is_sure = is_sure[k]
+                    is_sure[k] = is_sure[k]
                         & norm(add(splat(end), pair(&states[k], 0)))
                             .le(L::splat(direct.radius * direct.radius))
-                        & count.lt(L::splat(direct.limit as f64));
-                    let mut bits = !L::bits(is_sure) & self.bucket.columns.filled::<L>(at);
-                    if bits != 0 {
-                        self.doubtful.push(&self.bucket.load::<L, N>(at), bits);
-                    }
-                    while bits != 0 {
-                        self.scratch.holes.push(at + bits.trailing_zeros() as usize);
-                        bits &= bits - 1;
-                    }
+                        & count.lt(L::splat(direct.limit as f64 - steps));
+                    are_all_sure = are_all_sure & is_sure[k];
                 }
-                self.bucket.update(at, count, states[k]);
+                if L::bits(!are_all_sure) != 0 {
+                    let mut bits = [0; K];
+                    for k in 0..K {
+                        bits[k] = L::bits(!is_sure[k]);
+                    }
+                    self.put_aside::<L>(first, &bits);
+                }
+            }
+            for (k, state) in states.into_iter().enumerate() {
+                self.bucket.advance(first + k * L::WIDTH, steps, state);
             }
         }
         while let Some(at) = self.scratch.holes.pop() {
             self.bucket.swap_remove(at);
+        }
+    }
+
+    /// Copies out the doubtful samples of the vectors from `first` on, which have their bits set.
+    #[inline(always)]
+    fn put_aside<L: Lanes>(&mut self, first: usize, bits: &[u32]) {
+        for (at, bits) in (first..).step_by(L::WIDTH).zip(bits) {
+            let mut bits = bits & self.bucket.columns.filled::<L>(at);
+            self.doubtful.push(&self.bucket.load::<L, N>(at), bits);
+            while bits != 0 {
+                self.scratch.holes.push(at + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
         }
     }
 
