@@ -47,6 +47,7 @@ pub struct OrbitReader<'a> {
     ready: Vec<[f64; 2]>,
     /// Present once it is this reader that adds to the orbit.
     source: Option<Source>,
+    time_since_storing: Duration,
 }
 
 enum Source {
@@ -74,7 +75,16 @@ impl<'a> OrbitReader<'a> {
         all.insert(0, kept.clone());
         all.truncate(MOST_KEPT);
         let orbit = lock(&kept.longest).clone();
-        Self { context, horizon, kept, orbit, next: 0, ready: Vec::new(), source: None }
+        Self {
+            context,
+            horizon,
+            kept,
+            orbit,
+            next: 0,
+            ready: Vec::new(),
+            source: None,
+            time_since_storing: Duration::ZERO,
+        }
     }
 
     /// The orbit, at least as far as it has been read.
@@ -107,11 +117,17 @@ impl<'a> OrbitReader<'a> {
     fn lengthen(&mut self) -> Result<()> {
         let bits = self.kept.key.bits;
         let batch = match &mut self.source {
-            None => return Ok(self.take_turn()),
+            None => {
+                self.take_turn();
+                return Ok(());
+            }
             Some(Source::Here(stepper)) => Batch::new(stepper, self.next, bits, self.horizon),
             Some(Source::Thread(batches)) => match batches.recv() {
                 Ok(batch) => batch,
-                Err(_) => return Ok(self.work_here()),
+                Err(_) => {
+                    self.work_here();
+                    return Ok(());
+                }
             },
         };
         let orbit = Arc::make_mut(&mut self.orbit);
@@ -121,16 +137,14 @@ impl<'a> OrbitReader<'a> {
         if orbit.bytes() > budget {
             return Err(over_budget(budget, self.next));
         }
-        let unstored_time = {
-            let mut stored = lock(&self.kept.stored);
-            stored.1 += batch.time;
-            stored.1
-        };
-        if unstored_time > STORE_EVERY {
+        lock(&self.kept.stored).1 += batch.time;
+        self.time_since_storing += batch.time;
+        if self.time_since_storing > STORE_EVERY {
+            self.time_since_storing = Duration::ZERO;
             self.store();
         }
-        let has_just_passed = (self.next..length).contains(&LEAST_THREADED);
-        if has_just_passed && !batch.has_escaped {
+        let is_here = matches!(self.source, Some(Source::Here(_)));
+        if is_here && length >= LEAST_THREADED && !batch.has_escaped {
             self.work_on_thread();
         }
         Ok(())
@@ -155,9 +169,6 @@ impl<'a> OrbitReader<'a> {
                 self.orbit = Arc::new(loaded);
             }
             self.work_here();
-            if self.orbit.points.len() == self.next && self.next > LEAST_THREADED {
-                self.work_on_thread();
-            }
         }
     }
 
