@@ -29,7 +29,9 @@ impl ReferenceOrbit {
     /// points is in the cache already.
     pub(super) fn store(&self, entry: &Entry, stored: usize) -> bool {
         let (length, first_page) = (self.points.len(), stored / PAGE);
-        if !entry.wants(3 * (length - first_page * PAGE) + 40 * self.tiny.len()) {
+        // A part of an orbit cannot be read back, so the whole of it must have room.
+        let bytes = |points: usize| 3 * points + 40 * self.tiny.len();
+        if bytes(length) > entry.room() || !entry.wants(bytes(length - first_page * PAGE)) {
             return false;
         }
         let page = |page: usize, mut to: Writer| {
