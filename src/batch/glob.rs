@@ -9,9 +9,10 @@ use std::path::{Component, Path, PathBuf};
 
 use glob::{MatchOptions, Pattern, PatternError};
 
-/// A wildcard matches neither a slash nor the dot that hides a name.
+/// A wildcard matches neither a slash nor the dot that hides a name. On Windows, where letter case
+/// does not tell names apart, the shell leaves every glob to us.
 const OPTIONS: MatchOptions = MatchOptions {
-    case_sensitive: true,
+    case_sensitive: !cfg!(windows),
     require_literal_separator: true,
     require_literal_leading_dot: true,
 };

@@ -88,7 +88,7 @@ impl SceneFile {
         if self.has_changed() {
             return Err(changed());
         }
-        fs::rename(&draft.0, &target).map_err(unwritable)?;
+        store::disk::replace(&draft.0, &target).map_err(unwritable)?;
         self.bytes = bytes;
         Ok(())
     }

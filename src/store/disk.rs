@@ -1,8 +1,9 @@
 //! Makes sure that what was written has reached the disk, as far as the file system can tell.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 /// Waits until the file is on the disk. A file system with no `fsync` has nothing to wait for.
 pub fn sync(file: &File) -> io::Result<()> {
@@ -35,6 +36,26 @@ pub fn close(file: File) -> io::Result<()> {
     #[cfg(not(unix))]
     drop(file);
     Ok(())
+}
+
+/// Gives a finished file its name, in place of any older one.
+///
+/// Windows refuses that while another program has either file open. Virus scanners and thumbnail
+/// makers open every new file for a moment, so there it is tried again for two seconds.
+pub fn replace(finished: &Path, name: &Path) -> io::Result<()> {
+    const ERROR_ACCESS_DENIED: i32 = 5;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let is_in_use = |error: &io::Error| {
+        cfg!(windows)
+            && matches!(error.raw_os_error(), Some(ERROR_ACCESS_DENIED | ERROR_SHARING_VIOLATION))
+    };
+    for wait in (1..=10).map(|doublings| Duration::from_millis(1 << doublings)) {
+        match fs::rename(finished, name) {
+            Err(error) if is_in_use(&error) => std::thread::sleep(wait),
+            outcome => return outcome,
+        }
+    }
+    fs::rename(finished, name)
 }
 
 /// Waits until `folder/name` would outlast a power cut: its bytes, and the names that lead to it.

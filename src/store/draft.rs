@@ -164,7 +164,7 @@ impl Draft {
     /// Gives the file its final name, in place of any older one.
     pub fn commit(mut self) -> Result<()> {
         self.close()?;
-        fs::rename(self.path(), &self.target)
+        disk::replace(&self.path(), &self.target)
             .map_err(|error| cannot_write(&self.target, &error))?;
         self.is_committed = true;
         Ok(())

@@ -104,6 +104,14 @@ impl Ffmpeg {
         // Ctrl-C must reach us alone, or it would look as if ffmpeg had failed.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        {
+            const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+            std::os::windows::process::CommandExt::creation_flags(
+                &mut command,
+                CREATE_NEW_PROCESS_GROUP,
+            );
+        }
         let child =
             command.spawn().map_err(|error| failure(format!("it cannot start: {error}")))?;
         let mut ffmpeg =
