@@ -76,15 +76,19 @@ fn encoding(bencher: Bencher, compression: &str) {
     to_file(bencher, one_thread, &scene("home", &format!("output.compression = '{compression}'")));
 }
 
-const VIEWS: [&str; 9] = [
+const VIEWS: [&str; 13] = [
     "home",
     "julia",
     "spiral",
     "minibrot",
+    "spiral-stripes",
+    "spiral-trap",
+    "dense-e10",
     "deep-e28",
     "deep-e50",
     "deep-e113",
     "deep-e1000",
+    "deep-e5294",
     "fern",
 ];
 

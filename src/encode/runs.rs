@@ -99,7 +99,7 @@ fn copies(mut left: usize) -> impl Iterator<Item = (usize, Bits)> {
     std::iter::from_fn(move || {
         let length = match left {
             0 => return None,
-            ..=LONGEST_RUN => left,
+            1..=LONGEST_RUN => left,
             _ => LONGEST_RUN.min(left - SHORTEST_RUN),
         };
         left -= length;

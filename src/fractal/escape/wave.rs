@@ -8,6 +8,8 @@ use crate::simd::Lanes;
 /// Room past the last sample for a whole group of the widest vectors.
 const SLACK: usize = 72;
 const STRIDE: usize = WAVE + SLACK;
+/// The bytes in a cache line.
+const LINE: usize = 64;
 
 /// The count of a sample that does not escape.
 pub const INSIDE: f64 = -1.0;
@@ -16,39 +18,49 @@ pub const INSIDE: f64 = -1.0;
 #[derive(Default)]
 pub struct Columns {
     values: Vec<f64>,
+    /// Where the first column starts. That is on a cache line, so no vector lies across two.
+    start: usize,
     pub len: usize,
 }
 
 impl Columns {
     pub fn new(columns: usize) -> Self {
-        Self { values: vec![0.0; columns * STRIDE], len: 0 }
+        let values = vec![0.0; columns * STRIDE + LINE / 8];
+        Self { start: values.as_ptr().addr().wrapping_neg() % LINE / 8, values, len: 0 }
+    }
+
+    #[inline(always)]
+    fn index(&self, column: usize, row: usize) -> usize {
+        self.start + column * STRIDE + row
     }
 
     pub fn column(&self, column: usize) -> &[f64] {
-        &self.values[column * STRIDE..][..self.len]
+        &self.values[self.index(column, 0)..][..self.len]
     }
 
     /// Adds rows, and gives their part of two neighbouring columns.
     pub fn grow(&mut self, first: usize, rows: usize) -> [&mut [f64]; 2] {
-        let (one, other) = self.values[first * STRIDE + self.len..].split_at_mut(STRIDE);
+        let at = self.index(first, self.len);
+        let (one, other) = self.values[at..].split_at_mut(STRIDE);
         self.len += rows;
         [&mut one[..rows], &mut other[..rows]]
     }
 
     #[inline(always)]
     pub fn get<L: Lanes>(&self, column: usize, row: usize) -> L {
-        L::load(&self.values[column * STRIDE + row..])
+        L::load(&self.values[self.index(column, row)..])
     }
 
     #[inline(always)]
     pub fn set<L: Lanes>(&mut self, column: usize, row: usize, value: L) {
-        value.store(&mut self.values[column * STRIDE + row..]);
+        let at = self.index(column, row);
+        value.store(&mut self.values[at..]);
     }
 
     /// Reads `N` neighbouring columns.
     #[inline(always)]
     pub fn get_many<L: Lanes, const N: usize>(&self, first: usize, row: usize) -> [L; N] {
-        let from = &self.values[first * STRIDE + row..][..(N - 1) * STRIDE + L::WIDTH];
+        let from = &self.values[self.index(first, row)..][..(N - 1) * STRIDE + L::WIDTH];
         let mut values = [L::splat(0.0); N];
         for (index, value) in values.iter_mut().enumerate() {
             *value = L::load(&from[index * STRIDE..]);
@@ -58,7 +70,8 @@ impl Columns {
 
     #[inline(always)]
     pub fn set_many<L: Lanes, const N: usize>(&mut self, first: usize, row: usize, values: [L; N]) {
-        let to = &mut self.values[first * STRIDE + row..][..(N - 1) * STRIDE + L::WIDTH];
+        let at = self.index(first, row);
+        let to = &mut self.values[at..][..(N - 1) * STRIDE + L::WIDTH];
         for (index, value) in values.into_iter().enumerate() {
             value.store(&mut to[index * STRIDE..]);
         }
@@ -73,7 +86,8 @@ impl Columns {
         values: [L; N],
         bits: u32,
     ) {
-        let to = &mut self.values[first * STRIDE + row..][..(N - 1) * STRIDE + L::WIDTH];
+        let at = self.index(first, row);
+        let to = &mut self.values[at..][..(N - 1) * STRIDE + L::WIDTH];
         for (index, value) in values.into_iter().enumerate() {
             match bits + 1 == 1 << L::WIDTH {
                 true => value.store(&mut to[index * STRIDE..]),
