@@ -68,8 +68,9 @@ impl Compressor {
         use Filter::{Average, None, Paeth, Sub, Up};
         const QUICK: &[Filter] = &[Up, Paeth];
         self.filter(pixels, canvas, QUICK, simd);
-        // A dither's pattern repeats, and only a search for matches finds that.
-        let mut best = if canvas.dither { self.deflate(2)? } else { self.deflate_runs() };
+        // A dither's pattern repeats too, and only zlib's search for matches finds that.
+        let quick = if canvas.dither { Option::None } else { self.deflate_runs() };
+        let mut best = quick.map_or_else(|| self.deflate(2), Ok)?;
         // On flat colour and on very few rows, the quick way falls far behind, and the thorough
         // one is quick too.
         if best.blocks.len() < (pixels.len() / 32).max(FEW_BYTES) {
@@ -91,9 +92,8 @@ impl Compressor {
         simd.run(FilterRows { pixels, row_bytes, pixel_bytes, candidates, filtered });
     }
 
-    fn deflate_runs(&mut self) -> Deflated {
-        let written = runs::deflate(&self.filtered, &mut self.blocks);
-        self.deflated(written)
+    fn deflate_runs(&mut self) -> Option<Deflated> {
+        runs::deflate(&self.filtered, &mut self.blocks).map(|written| self.deflated(written))
     }
 
     fn deflate(&mut self, level: i32) -> Result<Deflated> {

@@ -1,7 +1,7 @@
 //! A quick deflate encoder for filtered rows. It finds only runs of zeros, and gives each strip a
 //! Huffman code of its own.
 //!
-//! In a fractal, little else repeats. So the files are about as small as zlib's quick levels make
+//! In most fractals, little else repeats. So the files are about as small as zlib's quick levels make
 //! them, in a fraction of the time. The `fdeflate` crate works alike, but has one fixed code, and
 //! cannot end a strip without ending the stream. RFC 1951 defines the format.
 
@@ -16,10 +16,15 @@ const LONGEST_RUN: usize = 258;
 const SAMPLED: usize = 5;
 
 /// Writes one block that holds `bytes`, and an empty one that ends on a whole byte. Gives their
-/// length, which is how much of `out` they take.
-pub fn deflate(bytes: &[u8], out: &mut Vec<u8>) -> usize {
+/// length, which is how much of `out` they take. It gives up if other patterns repeat much.
+pub fn deflate(bytes: &[u8], out: &mut Vec<u8>) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
-    let codes = codes(&lengths(weights(words)));
+    let weights = weights(words);
+    let codes = codes(&lengths(weights));
+    let bits = weights.iter().zip(&codes).map(|(weight, code)| weight * u64::from(code.count));
+    if bits_in_repeats(words, &codes) * 20 > bits.sum() {
+        return None;
+    }
     // No byte takes more than two, and the header takes fewer than the constant.
     out.resize(out.len().max(2 * bytes.len() + 256), 0);
     let mut writer = BitWriter { out, length: 0, pending: Bits::default() };
@@ -43,7 +48,28 @@ pub fn deflate(bytes: &[u8], out: &mut Vec<u8>) -> usize {
     writer.write(codes[END_OF_BLOCK].then(Bits::new(0, 3)));
     writer.write(Bits::new(0, (8 - writer.pending.count) % 8));
     writer.write(Bits::new(0xffff_0000, 32));
-    writer.length
+    Some(writer.length)
+}
+
+/// About how many bits a search for matches would save, on words that have come before.
+fn bits_in_repeats(words: &[[u8; 8]], codes: &[Bits; SYMBOLS]) -> u64 {
+    /// The least that a match costs.
+    const MATCH_BITS: u32 = 14;
+    let (mut seen, mut saved) = ([0; 1 << 11], 0);
+    for word in sampled(words) {
+        let number = u64::from_le_bytes(*word);
+        let slot = &mut seen[(number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - 11)) as usize];
+        if std::mem::replace(slot, number) == number {
+            let bits: u32 = word.iter().map(|byte| codes[usize::from(*byte)].count).sum();
+            saved += u64::from(bits.saturating_sub(MATCH_BITS));
+        }
+    }
+    saved * SAMPLED as u64
+}
+
+/// The words that stand for all those that are not in a run.
+fn sampled(words: &[[u8; 8]]) -> impl Iterator<Item = &[u8; 8]> {
+    words.iter().step_by(SAMPLED).filter(|word| **word != [0; 8])
 }
 
 /// A string of bits, with the first one lowest.
@@ -119,7 +145,7 @@ fn copies(mut left: usize) -> impl Iterator<Item = (usize, Bits)> {
 fn weights(words: &[[u8; 8]]) -> [u64; SYMBOLS] {
     // A table for each place in a word keeps one count from waiting for the one before it.
     let (mut tables, mut weights, mut zeros) = ([[0_u32; 256]; 8], [0; SYMBOLS], 0);
-    for word in words.iter().step_by(SAMPLED).filter(|word| **word != [0; 8]) {
+    for word in sampled(words) {
         for (table, byte) in tables.iter_mut().zip(word) {
             table[usize::from(*byte)] += 1;
         }
@@ -219,7 +245,7 @@ mod tests {
 
     fn assert_comes_back(bytes: &[u8]) -> usize {
         let mut blocks = Vec::new();
-        let length = super::deflate(bytes, &mut blocks);
+        let length = super::deflate(bytes, &mut blocks).unwrap();
         // Two strips are joined, and an empty last block ends the stream.
         let stream = [&blocks[..length], &blocks[..length], &[3, 0]].concat();
         let inflated = miniz_oxide::inflate::decompress_to_vec(&stream).unwrap();
@@ -233,6 +259,12 @@ mod tests {
             assert_comes_back(&[vec![7; zeros % 11], vec![0; zeros], vec![9; zeros % 3]].concat());
         }
         assert!(assert_comes_back(&[0; 1 << 20]) < 2000);
+    }
+
+    #[test]
+    fn a_pattern_that_repeats_is_left_to_a_search_for_matches() {
+        let pattern: Vec<u8> = (1..=243).collect();
+        assert_eq!(super::deflate(&pattern.repeat(500), &mut Vec::new()), None);
     }
 
     #[test]

@@ -84,15 +84,11 @@ fn every_format_decodes_to_the_pixels_in_memory() {
 #[test]
 fn files_are_near_the_size_that_zlib_gives_or_smaller() {
     let folder = Folder::new();
-    for mode in ["smooth", "bands", "solid"] {
-        folder
-            .write(
-                "a.toml",
-                format!(
-                    "fractal.type = 'mandelbrot'\ncoloring.mode = '{mode}'\noutput.width = 960"
-                ),
-            )
-            .ok("render a.toml");
+    let modes = ["smooth", "bands", "solid"]
+        .map(|mode| format!("fractal.type = 'mandelbrot'\ncoloring.mode = '{mode}'"));
+    // The carpet's pattern repeats, which a fractal's seldom does.
+    for keys in modes.iter().map(String::as_str).chain(["fractal.type = 'sierpinski-carpet'"]) {
+        folder.write("a.toml", format!("{keys}\noutput.width = 960")).ok("render a.toml");
         folder.ok("render a.toml -o small --set output.compression=smallest");
         let mut level_6 = Vec::new();
         let mut encoder = png::Encoder::new(&mut level_6, 960, 540);
@@ -102,7 +98,7 @@ fn files_are_near_the_size_that_zlib_gives_or_smaller() {
         let [fast, smallest] = ["renders/a.png", "small/a.png"].map(|name| folder.read(name).len());
         assert!(
             2 * fast <= 3 * level_6.len() && smallest < fast,
-            "{mode}: {fast} {smallest} {}",
+            "{keys}: {fast} {smallest} {}",
             level_6.len()
         );
     }
