@@ -216,26 +216,11 @@ impl EscapeSampler {
             }
         }
         let (simd, checkpoints, direct) = (context.shared.simd, &direct.checkpoints, &self.direct);
-        match self.recurrence {
-            AnyPower { fold: Fold::None, power: 2 } => {
-                let recurrence = Square;
-                simd.run(tail::Gather {
-                    direct,
-                    recurrence,
-                    samples,
-                    checkpoints,
-                    scratch,
-                    context,
-                })
-            }
-            recurrence => simd.run(tail::Gather {
-                direct,
-                recurrence,
-                samples,
-                checkpoints,
-                scratch,
-                context,
-            }),
+        let recurrence = self.recurrence;
+        let gather = tail::Gather { direct, recurrence, samples, checkpoints, scratch, context };
+        match recurrence {
+            AnyPower { fold: Fold::None, power: 2 } => simd.run(gather.with(Square)),
+            _ => simd.run(gather),
         }
     }
 

@@ -92,6 +92,14 @@ pub struct Gather<'a, F> {
     pub context: &'a Context<'a>,
 }
 
+impl<'a, F> Gather<'a, F> {
+    /// The same work, with a quicker form of the same recurrence.
+    pub fn with<G>(self, recurrence: G) -> Gather<'a, G> {
+        let Self { direct, samples, checkpoints, scratch, context, .. } = self;
+        Gather { direct, recurrence, samples, checkpoints, scratch, context }
+    }
+}
+
 impl<F: Recurrence> Task for Gather<'_, F> {
     type Output = Result<()>;
 
