@@ -21,9 +21,9 @@ use crate::sync::lock;
 const SLOW_SECONDS: f64 = 0.25;
 /// The most that writing may add to the time of sampling.
 const WRITING_SHARE: f64 = 0.04;
-/// About what it takes to pack a record, and to write it in place of an older one.
+/// About what it takes to write a record.
 const SECONDS_A_FILE: f64 = 1e-4;
-const SECONDS_A_BYTE: f64 = 1.2e-9;
+const SECONDS_A_BYTE: f64 = 0.7e-9;
 
 /// The default is a cache that keeps nothing on disk.
 #[derive(Clone, Default)]
