@@ -91,8 +91,8 @@ pub mod internal {
     pub use crate::sample::cache::{Cache, Disk, Usage};
     pub use crate::scene::{SCHEMA, Settings};
     pub use crate::simd::Simd;
-    pub use crate::store::extract;
     pub use crate::store::part::Shard;
+    pub use crate::store::{extract, finished_edition};
 
     /// The editing of scene files.
     pub mod edit {
