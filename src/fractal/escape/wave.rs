@@ -2,6 +2,8 @@
 //!
 //! They are stored as columns of `f64`, so that a vector loads one field of several at once.
 
+use std::slice::{ChunksExact, ChunksExactMut};
+
 pub use crate::sample::WAVE;
 use crate::simd::Lanes;
 
@@ -44,6 +46,20 @@ impl Columns {
         let (one, other) = self.values[at..].split_at_mut(STRIDE);
         self.len += rows;
         [&mut one[..rows], &mut other[..rows]]
+    }
+
+    /// The vectors of one column to write, and of some later columns to read. A loop over these
+    /// needs no bounds checks.
+    #[inline(always)]
+    pub fn vectors<L: Lanes, const N: usize>(
+        &mut self,
+        written: usize,
+        read: [usize; N],
+    ) -> (ChunksExactMut<'_, f64>, [ChunksExact<'_, f64>; N]) {
+        let (at, rows) = (self.index(written, 0), self.len.next_multiple_of(L::WIDTH));
+        let (own, later) = self.values[at..].split_at_mut(STRIDE);
+        let read = read.map(|column| &later[(column - written - 1) * STRIDE..][..rows]);
+        (own[..rows].chunks_exact_mut(L::WIDTH), read.map(|values| values.chunks_exact(L::WIDTH)))
     }
 
     #[inline(always)]

@@ -139,16 +139,19 @@ impl Bucket {
     #[inline(always)]
     pub fn measure<L: Lanes>(&mut self, state_length: usize) -> [f64; 2] {
         let (mut least, mut greatest) = (L::splat(f64::INFINITY), L::splat(f64::NEG_INFINITY));
-        for at in (0..self.columns.len).step_by(L::WIDTH) {
-            let [x, y] = self.columns.get_many::<L, 2>(STATE, at);
-            let (mut x, mut y) = (math::abs(x), math::abs(y));
-            if self.is_wide {
-                let [x_power, y_power] = self.columns.get_many::<L, 2>(STATE + state_length, at);
-                (x, y) = (x + x_power, y + y_power);
+        let (is_wide, whole) = (self.is_wide, self.columns.len / L::WIDTH);
+        let powers = if is_wide { state_length } else { 0 };
+        let read = [0, 1, powers, powers + 1].map(|part| STATE + part);
+        let (sizes, [xs, ys, x_powers, y_powers]) = self.columns.vectors::<L, 4>(SIZE, read);
+        let parts = xs.zip(ys).zip(x_powers.zip(y_powers));
+        for (index, (to, ((x, y), (x_power, y_power)))) in sizes.zip(parts).enumerate() {
+            let (mut x, mut y) = (math::abs(L::load(x)), math::abs(L::load(y)));
+            if is_wide {
+                (x, y) = (x + L::load(x_power), y + L::load(y_power));
             }
             let size = x.greater(y);
-            self.columns.set(SIZE, at, size);
-            if at + L::WIDTH <= self.columns.len {
+            size.store(to);
+            if index < whole {
                 (least, greatest) = (size.lesser(least), size.greater(greatest));
             }
         }

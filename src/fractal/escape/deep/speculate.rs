@@ -74,51 +74,58 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
             // The margins are far wider than any rounding, or any underflow.
             doubt_below: (REBASE_BELOW - 0.999) * norm(base) + 1e-290,
         }));
-        let direct = &self.deep.direct;
-        let (steps, end) = ((self.points.len() - 1) as f64, self.points[self.points.len() - 1]);
-        let (zero, dc_unit) = (L::splat(0.0), self.deep.dc::<L>([L::splat(1.0); 2])[0]);
-        for first in (0..self.bucket.columns.len).step_by(K * L::WIDTH) {
-            let (mut states, mut dcs) = ([[zero; N]; K], [[zero; 2]; K]);
-            for k in 0..K {
-                let Packet { state, offset, .. } = self.bucket.load::<L, N>(first + k * L::WIDTH);
-                (states[k], dcs[k]) = (state, [offset[0] * dc_unit, offset[1] * dc_unit]);
-            }
-            if self.is_safe {
-                self.take_steps::<L, K, false>(&mut states, &dcs);
-            } else {
-                let mut is_sure = self.take_steps::<L, K, true>(&mut states, &dcs);
-                let mut are_all_sure = L::always();
-                for k in 0..K {
-                    let count = self.bucket.columns.get::<L>(COUNT, first + k * L::WIDTH);
-                    // An orbit that escaped on the way is still outside.
-                    is_sure[k] = is_sure[k]
-                        & norm(add(splat(end), pair(&states[k], 0)))
-                            .le(L::splat(direct.radius * direct.radius))
-                        & count.lt(L::splat(direct.limit as f64 - steps));
-                    are_all_sure = are_all_sure & is_sure[k];
-                }
-                if L::bits(!are_all_sure) != 0 {
-                    let mut bits = [0; K];
-                    for k in 0..K {
-                        bits[k] = L::bits(!is_sure[k]);
-                    }
-                    self.put_aside::<L>(first, &bits);
-                }
-            }
-            for (k, state) in states.into_iter().enumerate() {
-                self.bucket.advance(first + k * L::WIDTH, steps, state);
-            }
+        match self.is_safe {
+            true => L::isolate(
+                #[inline(always)]
+                || self.move_all::<L, K, false>(),
+            ),
+            false => L::isolate(
+                #[inline(always)]
+                || self.move_all::<L, K, true>(),
+            ),
         }
         while let Some(at) = self.scratch.holes.pop() {
             self.bucket.swap_remove(at);
         }
     }
 
-    /// Copies out the doubtful samples of the vectors from `first` on, which have their bits set.
     #[inline(always)]
-    fn put_aside<L: Lanes>(&mut self, first: usize, bits: &[u32]) {
-        for (at, bits) in (first..).step_by(L::WIDTH).zip(bits) {
-            let mut bits = bits & self.bucket.columns.filled::<L>(at);
+    fn move_all<L: Lanes, const K: usize, const TESTED: bool>(&mut self) {
+        let direct = &self.deep.direct;
+        let (steps, end) = ((self.points.len() - 1) as f64, self.points[self.points.len() - 1]);
+        let (zero, dc_unit) = (L::splat(0.0), self.deep.dc::<L>([L::splat(1.0); 2])[0]);
+        let (bound, last_start) = (direct.radius * direct.radius, direct.limit as f64 - steps);
+        for first in (0..self.bucket.columns.len).step_by(K * L::WIDTH) {
+            let (mut states, mut dcs) = ([[zero; N]; K], [[zero; 2]; K]);
+            for k in 0..K {
+                let Packet { state, offset, .. } = self.bucket.load::<L, N>(first + k * L::WIDTH);
+                (states[k], dcs[k]) = (state, [offset[0] * dc_unit, offset[1] * dc_unit]);
+            }
+            let mut sure = self.take_steps::<L, K, TESTED>(&mut states, &dcs);
+            if TESTED {
+                let mut all = u32::MAX;
+                for k in 0..K {
+                    let count = self.bucket.columns.get::<L>(COUNT, first + k * L::WIDTH);
+                    // An orbit that escaped on the way is still outside.
+                    let is_bounded = norm(add(splat(end), pair(&states[k], 0))).le(L::splat(bound));
+                    sure[k] &= L::bits(is_bounded & count.lt(L::splat(last_start)));
+                    all &= sure[k];
+                }
+                if all + 1 != 1 << L::WIDTH {
+                    self.put_aside::<L>(first, &sure);
+                }
+            }
+            for (k, state) in states.into_iter().enumerate() {
+                self.bucket.advance(first + k * L::WIDTH, steps, state);
+            }
+        }
+    }
+
+    /// Copies out the doubtful samples of the vectors from `first` on, whose bits are not set.
+    #[inline(always)]
+    fn put_aside<L: Lanes>(&mut self, first: usize, sure: &[u32]) {
+        for (at, sure) in (first..).step_by(L::WIDTH).zip(sure) {
+            let mut bits = !sure & self.bucket.columns.filled::<L>(at);
             self.doubtful.push(&self.bucket.load::<L, N>(at), bits);
             while bits != 0 {
                 self.scratch.holes.push(at + bits.trailing_zeros() as usize);
@@ -127,15 +134,15 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
         }
     }
 
-    /// Gives the lanes that surely needed no rebasing.
+    /// Gives a bit for each lane that surely needed no rebasing.
     #[inline(always)]
     fn take_steps<L: Lanes, const K: usize, const TESTED: bool>(
         &self,
         states: &mut [[L; N]; K],
         dcs: &[Complex<L>; K],
-    ) -> [L::Mask; K] {
+    ) -> [u32; K] {
         let (recurrence, tracker) = (self.recurrence, &self.deep.direct.tracker);
-        let mut is_sure = [L::always(); K];
+        let (mut masks, mut sure) = ([L::always(); K], [u32::MAX; K]);
         for [step, next] in self.scratch.steps.array_windows() {
             let (base, doubled) = (splat::<L>(step.base), splat::<L>(step.doubled));
             for k in 0..K {
@@ -144,7 +151,12 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
                 if TESTED {
                     // This is |z|^2 - |base|^2. The plain square needs both its products anyway.
                     let gain = sum[0] * delta[0] + sum[1] * delta[1];
-                    is_sure[k] = is_sure[k] & L::splat(step.doubt_below).le(gain);
+                    let is_sure = L::splat(step.doubt_below).le(gain);
+                    // Only the widest back end has registers to spare for masks.
+                    match L::WIDTH == 8 {
+                        true => masks[k] = masks[k] & is_sure,
+                        false => sure[k] &= L::bits(is_sure),
+                    }
                 }
                 let change = match (recurrence.fold(), recurrence.power()) {
                     (Fold::None, 2) => multiply(sum, delta),
@@ -155,7 +167,10 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
                 set_pair(&mut states[k], 0, delta);
             }
         }
-        is_sure
+        for k in 0..K {
+            sure[k] &= L::bits(masks[k]);
+        }
+        sure
     }
 }
 

@@ -108,28 +108,31 @@ impl<F: Recurrence> Task for Gather<'_, F> {
         let Self { direct, recurrence, samples, checkpoints, scratch, context } = self;
         for (number, statistic, fading) in direct.tracker.statistics() {
             scratch.list(direct, statistic, samples, checkpoints);
-            let (table, horizon) = (&mut scratch.table, L::splat(direct.tracker.horizon));
-            follow::<L, K>(recurrence, table, LEAD, context, {
+            let (table, horizon) = (&mut scratch.table, direct.tracker.horizon);
+            let mut lead = Follow { recurrence, table, steps: LEAD, horizon: None, context };
+            lead.run::<L, K>(
                 #[inline(always)]
-                |values, _, _, _| values
-            })?;
+                |value, _| value,
+            )?;
+            // No orbit passes the horizon before it escapes, unless the escape radius is further.
+            let horizon = (direct.radius * direct.radius > horizon).then_some(horizon);
+            let mut tail = Follow { steps: LENGTH, horizon, ..lead };
             let squared = statistic.squared_trap();
-            follow::<L, 2>(recurrence, table, LENGTH, context, {
-                #[inline(always)]
-                |[value, earlier], is_going, z, [x, y]| {
-                    let counts = is_going & norm(z).le(horizon);
-                    let merged = match squared {
-                        Some([a, b]) => {
-                            let seen = norm([x - L::splat(a), y - L::splat(b)]);
-                            statistic.merge(value, fading * fading, seen)
-                        }
-                        None => statistic.merge(value, fading, statistic.observe([x, y], fading)),
-                    };
-                    [L::select(counts, merged, value), L::select(counts, value, earlier)]
-                }
-            })?;
+            match squared {
+                Some([a, b]) => tail.run::<L, 3>(
+                    #[inline(always)]
+                    |value, [x, y]| {
+                        let seen = norm([x - L::splat(a), y - L::splat(b)]);
+                        (value * L::splat(fading * fading)).lesser(seen)
+                    },
+                ),
+                None => tail.run::<L, 2>(
+                    #[inline(always)]
+                    |value, z| statistic.merge(value, fading, statistic.observe(z, fading)),
+                ),
+            }?;
             for (index, (_, row)) in scratch.order.iter().enumerate() {
-                let values = table.get_many::<f64, 2>(VALUES, index);
+                let values = scratch.table.get_many::<f64, 2>(VALUES, index);
                 let values = if squared.is_some() { values.map(f64::sqrt) } else { values };
                 samples.set_many(sample::STATE + STATISTICS + 2 * number, *row, values);
             }
@@ -170,33 +173,70 @@ impl Scratch {
     }
 }
 
-/// Takes each orbit of the table as many steps on as the column `steps` says. At each step, `see`
-/// is given the values, the lanes that take the step, and z before and after it.
-#[inline(always)]
-fn follow<L: Lanes, const K: usize>(
-    recurrence: impl Recurrence,
-    table: &mut Columns,
+/// Takes each orbit of the table as many steps on as the column `steps` says.
+struct Follow<'a, F> {
+    recurrence: F,
+    table: &'a mut Columns,
     steps: usize,
-    context: &Context,
-    see: impl Fn([L; 2], L::Mask, Complex<L>, Complex<L>) -> [L; 2],
-) -> Result<()> {
-    let zeros = [[L::splat(0.0); 2]; K];
-    for first in (0..table.len).step_by(K * L::WIDTH) {
-        let lengths = table.column(steps)[first..].iter().take(K * L::WIDTH);
-        let most = lengths.fold(0, |most, length| most.max(*length as i64 as u64));
+    /// If given, a step counts only if it starts with a |z|^2 that is within this.
+    horizon: Option<f64>,
+    context: &'a Context<'a>,
+}
+
+impl<F: Recurrence> Follow<'_, F> {
+    /// At each step that counts, `merge` makes a new value from the old one and the new z.
+    #[inline(always)]
+    fn run<L: Lanes, const K: usize>(&mut self, merge: impl Fn(L, Complex<L>) -> L) -> Result<()> {
+        L::isolate(
+            #[inline(always)]
+            || {
+                for first in (0..self.table.len).step_by(K * L::WIDTH) {
+                    self.group::<L, K>(first, &merge)?;
+                }
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn group<L: Lanes, const K: usize>(
+        &mut self,
+        first: usize,
+        merge: &impl Fn(L, Complex<L>) -> L,
+    ) -> Result<()> {
+        let lengths = self.table.column(self.steps)[first..].iter().take(K * L::WIDTH);
+        let [least, most] = lengths.fold([u64::MAX, 0], |[least, most], length| {
+            [least.min(*length as i64 as u64), most.max(*length as i64 as u64)]
+        });
+        // Until the shortest orbit's last step, every lane goes on, and nothing need be selected.
+        let shared = if self.horizon.is_some() { 0 } else { least.saturating_sub(1) };
+        let horizon = L::splat(self.horizon.unwrap_or(f64::INFINITY));
+        let zeros = [[L::splat(0.0); 2]; K];
         let (mut z, mut c, mut values, mut lengths) = (zeros, zeros, zeros, [L::splat(0.0); K]);
         for k in 0..K {
             let row = first + k * L::WIDTH;
-            (z[k], c[k]) = (table.get_many(Z, row), table.get_many(C, row));
-            (values[k], lengths[k]) = (table.get_many(VALUES, row), table.get(steps, row));
+            (z[k], c[k]) = (self.table.get_many(Z, row), self.table.get_many(C, row));
+            (values[k], lengths[k]) =
+                (self.table.get_many(VALUES, row), self.table.get(self.steps, row));
         }
         for start in (0..most).step_by(STEPS_AT_ONCE as usize) {
-            context.check()?;
-            for step in start..most.min(start + STEPS_AT_ONCE) {
+            self.context.check()?;
+            let end = most.min(start + STEPS_AT_ONCE);
+            for _ in start..end.min(shared) {
+                for k in 0..K {
+                    z[k] = self.recurrence.step(z[k], c[k]);
+                    values[k][0] = merge(values[k][0], z[k]);
+                }
+            }
+            for step in start.max(shared)..end {
                 let step = L::splat(step as i64 as f64);
                 for k in 0..K {
-                    let (is_going, next) = (step.lt(lengths[k]), recurrence.step(z[k], c[k]));
-                    values[k] = see(values[k], is_going, z[k], next);
+                    let (is_going, next) = (step.lt(lengths[k]), self.recurrence.step(z[k], c[k]));
+                    let (counts, [value, earlier]) = (is_going & norm(z[k]).le(horizon), values[k]);
+                    values[k] = [
+                        L::select(counts, merge(value, next), value),
+                        L::select(counts, value, earlier),
+                    ];
                     z[k] = [
                         L::select(is_going, next[0], z[k][0]),
                         L::select(is_going, next[1], z[k][1]),
@@ -205,9 +245,9 @@ fn follow<L: Lanes, const K: usize>(
             }
         }
         for k in 0..K {
-            table.set_many(Z, first + k * L::WIDTH, z[k]);
-            table.set_many(VALUES, first + k * L::WIDTH, values[k]);
+            self.table.set_many(Z, first + k * L::WIDTH, z[k]);
+            self.table.set_many(VALUES, first + k * L::WIDTH, values[k]);
         }
+        Ok(())
     }
-    Ok(())
 }
