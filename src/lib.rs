@@ -24,6 +24,7 @@ mod diagnostic;
 mod hash;
 mod math;
 mod simd;
+mod sort;
 mod sync;
 mod text;
 

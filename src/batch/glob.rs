@@ -9,6 +9,8 @@ use std::path::{Component, Path, PathBuf};
 
 use glob::{MatchOptions, Pattern, PatternError};
 
+use crate::sort;
+
 /// A wildcard matches neither a slash nor the dot that hides a name. On Windows, where letter case
 /// does not tell names apart, the shell leaves every glob to us.
 const OPTIONS: MatchOptions = MatchOptions {
@@ -131,7 +133,7 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let entries = or_current(folder).read_dir().into_iter().flatten().flatten();
     let names = entries.map(|entry| entry.file_name()).filter(|name| !is_hidden(name));
     let mut paths: Vec<_> = names.map(|name| folder.join(name)).collect();
-    paths.sort();
+    sort::ascending(&mut paths);
     paths
 }
 

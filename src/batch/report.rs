@@ -9,6 +9,7 @@ use super::pace::{FramesDone, Pace};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::render::{Forecast, Frames};
 use crate::sample::{Context, Progress};
+use crate::sort;
 use crate::sync::lock;
 
 /// Hears from any thread. A scene is known by its place in the batch.
@@ -203,9 +204,9 @@ impl Drop for Tally<'_> {
         if ended < jobs || report.error.is_some() {
             report.pixels_changed.take_if(|changed| !*changed);
         }
-        report.changed_frames.sort_unstable();
+        sort::ascending(&mut report.changed_frames);
         report.time = self.started.elapsed();
-        report.frames.sort_unstable();
+        sort::ascending(&mut report.frames);
         self.observer.finished(self.index, report);
     }
 }

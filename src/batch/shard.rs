@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Outline, Plan};
 use crate::hash::sha256;
+use crate::sort;
 use crate::store::Original;
 use crate::store::part::Shard;
 
@@ -68,7 +69,7 @@ pub fn deal(plan: &Plan, shards: u32, may_split: bool) -> BTreeMap<usize, Deal> 
         plan.sound().map(|(_, outline)| samples(outline)).sum::<u128>() / u128::from(shards);
     let threshold = (fair_share / 8).clamp(SMALL, LARGE) as u64;
     let mut entries: Vec<_> = plan.sound().collect();
-    entries.sort_by_key(|(_, outline)| (Reverse(outline.samples), &outline.name));
+    sort::by_key(&mut entries, |(_, outline)| (Reverse(outline.samples), &outline.name));
     // The largest goes first, each to the shard with the least so far.
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0, shard))).collect();
     let mut place = |outline: &Outline| {
@@ -156,7 +157,7 @@ pub fn slashed(path: &Path) -> String {
 /// Batches with different outputs can share a folder. A batch's next run replaces its manifest.
 pub fn manifest_name(plan: &Plan, frames: Option<&RangeInclusive<u32>>, shard: Shard) -> PathBuf {
     let mut names: Vec<_> = plan.sound().map(|(_, outline)| slashed(&outline.name)).collect();
-    names.sort();
+    sort::ascending(&mut names);
     let batch = sha256(&format!("{names:?} {frames:?}"));
     shard.part_of(Path::new(&format!("{MANIFEST_PREFIX}{}", &batch[..8])))
 }

@@ -33,6 +33,7 @@ use crate::keys::output::Canvas;
 use crate::sample::Context;
 use crate::scene::Picture;
 use crate::shade::Source;
+use crate::sort;
 use crate::sync::Once;
 
 type MakeSource<'a> = dyn Fn(&[&Subject]) -> Result<Box<dyn Source>> + 'a;
@@ -84,7 +85,7 @@ impl Composer {
         let source = |group: &Vec<usize>| Ok((source(&of(group))?, group.len()));
         let sources = groups.iter().map(source).collect::<Result<Vec<_>>>()?;
         let mut planes: Vec<_> = groups.concat().into_iter().zip(0..).collect();
-        planes.sort_unstable();
+        sort::ascending(&mut planes);
         let layers = planes[1..].iter().zip(shown);
         let (canvas, viewport) = (&picture.canvas, sources[0].0.viewport());
         let marks = |labels| labels::marks(labels, viewport, canvas.background);

@@ -9,6 +9,7 @@ use toml_edit::{Document, Item, Key, Value};
 
 use crate::diagnostic::{Diagnostic, Result, Text};
 use crate::keys::parse::{self, plain_name};
+use crate::sort;
 
 /// The steps to a key, in the loader's spelling. A table in a list has its number as a step.
 pub type KeyPath = Vec<String>;
@@ -82,7 +83,7 @@ impl Layout {
         let mut walk = Walk { text, layout: Self::default() };
         let root = Table { path: Vec::new(), spelling: Vec::new(), form: Form::Root };
         walk.table(root, document.as_table(), 0, false);
-        walk.layout.pairs.sort_by_key(|pair| pair.start);
+        sort::by_key(&mut walk.layout.pairs, |pair| pair.start);
         Ok(walk.layout)
     }
 
@@ -99,7 +100,7 @@ impl Layout {
                 _ => None,
             })
             .collect();
-        headers.sort_by_key(|(_, bytes)| bytes.start);
+        sort::by_key(&mut headers, |(_, bytes)| bytes.start);
         headers
     }
 }

@@ -19,6 +19,7 @@ use super::seal::Seal;
 use crate::color::Rgba;
 use crate::compose::RawPixel;
 use crate::scene::Picture;
+use crate::sort;
 
 /// It is added to every count, because their readers take 0 for a pixel that was not computed.
 const BIAS: u64 = 1024;
@@ -65,7 +66,7 @@ impl Layout {
                 false => channels.extend([("N0", Values::Count(0)), ("N1", Values::Count(32))]),
             }
         }
-        channels.sort_by_key(|(name, _)| *name);
+        sort::by_key(&mut channels, |(name, _)| *name);
         let describe = |(name, values): &(&str, Values)| match values {
             Values::Half(_) => ChannelDescription::named(*name, SampleType::F16),
             Values::Count(_) => ChannelDescription::named(*name, SampleType::U32),

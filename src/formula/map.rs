@@ -12,6 +12,7 @@ use super::recurrence::Recurrence;
 use super::stepper::Stepper;
 use super::track::{STEPPED, Track};
 use crate::simd::Simd;
+use crate::sort;
 
 /// A compiled `start` and `step`. Besides their [`Names`], they can read `count`, and `pixel`,
 /// which is a point's seed.
@@ -40,7 +41,7 @@ impl Map {
             Ok((track, z))
         })?;
         let mut slots = recurrence.slots_behind(&z);
-        slots.sort_by_key(|slot| z.iter().all(|part| part.node() != Node::Slot(*slot)));
+        sort::by_key(&mut slots, |slot| z.iter().all(|part| part.node() != Node::Slot(*slot)));
         Ok(Self {
             stepper: Stepper::new(graph, &recurrence, &slots, [graph.constant(1.0); 2]),
             read: track.scope.read.into_iter().map(str::to_owned).collect(),

@@ -17,6 +17,7 @@ use super::stepper::Stepper;
 use super::track::{STARTED, STEPPED, Track};
 use crate::diagnostic::{self, quote};
 use crate::simd::Simd;
+use crate::sort;
 
 /// The usual `until`. The [`Names`] must then hold the constant `escape_radius`.
 pub const DEFAULT_UNTIL: &str = "abs(z) > escape_radius";
@@ -122,7 +123,7 @@ impl Orbit {
         }
 
         let mut slots = recurrence.slots_behind(&[&results[STEPPED][..], &goes_on[1..]].concat());
-        slots.sort_by_key(|slot| deciding.binary_search(slot).is_err());
+        sort::by_key(&mut slots, |slot| deciding.binary_search(slot).is_err());
         let read_last = graph.reach(&results[STEPPED], |_| false);
         let kept: Vec<_> = (0..slots.len())
             .filter(|place| read_last.binary_search(&graph.slot(slots[*place]).id).is_ok())

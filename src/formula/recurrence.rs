@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::derivative::differentiate;
 use super::graph::{Graph, Id, Node, Real};
 use super::problem::Problem;
+use crate::sort;
 
 /// Each round finds more numbers that change. After this many, all are assumed to.
 const MOST_ROUNDS: usize = 12;
@@ -100,7 +101,7 @@ impl<'g> Recurrence<'g> {
                 }
             }
         }
-        slots.sort_unstable();
+        sort::ascending(&mut slots);
         slots
     }
 

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Result, Text};
 use crate::lexer::entries::{self, Entry};
 use crate::lexer::{FileSlice, MAX_MEGABYTES};
+use crate::sort;
 use crate::text;
 
 /// A kind of file that an entry can name.
@@ -101,7 +102,7 @@ impl Search {
         let read = || {
             let items = folder.read_dir().into_iter().flatten().flatten();
             let mut items: Vec<_> = items.map(|item| (item.path(), item.file_name())).collect();
-            items.sort();
+            sort::ascending(&mut items);
             let named = items.into_iter();
             Rc::new(
                 named.map(|(path, name)| (name.to_string_lossy().to_lowercase(), path)).collect(),

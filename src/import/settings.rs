@@ -7,6 +7,7 @@ use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::keys::parse::{self, Node};
 use crate::lexer::{FileSlice, Value};
 use crate::math::Decimal;
+use crate::sort;
 
 /// No program has nearly this many.
 pub const MAX_SETTINGS: usize = 1000;
@@ -133,7 +134,7 @@ impl Settings {
         let is_harmless = |key: &str| harmless.split_whitespace().any(|known| is_under(key, known));
         let left = self.values.into_iter().filter(|(key, _)| !is_harmless(key));
         let mut left: Vec<_> = left.map(|(_, value)| value).collect();
-        left.sort_by_key(|value| value.span.bytes.start);
+        sort::by_key(&mut left, |value| value.span.bytes.start);
         let (singles, rest) = left.split_at(left.len().min(MAX_WARNINGS));
         for value in singles {
             scene.dropped(value, "the picture may look different");

@@ -22,4 +22,4 @@ pub use self::raw::{Channel, RawSamples};
 pub use self::rule::{Method, Rule, Watcher};
 pub use self::rule_sampler::{Placement, RuleSampler};
 pub use self::statistic::{Statistic, TrapShape};
-pub use self::view::{EscapeTime, Sampler, Symmetry, View, WAVE};
+pub use self::view::{EscapeTime, Sampler, Symmetry, View, WAVE, allows_series};

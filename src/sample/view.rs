@@ -34,6 +34,14 @@ pub trait EscapeTime: Debug + Send + Sync + RefUnwindSafe {
     /// coordinate is `reach` from 0.
     fn finest_pixel_for_rule(&self, reach: f64) -> f64;
 
+    /// If a view is too deep for the [rule](Self::rule), the least height that would not be.
+    fn least_height_for_rule(&self, viewport: &Viewport) -> Option<f64> {
+        let Viewport { center, spacing: [x, y], size, .. } = viewport;
+        let reach = center[0].to_f64().abs().max(center[1].to_f64().abs());
+        let finest = self.finest_pixel_for_rule(reach);
+        (x.min(*y).to_f64() < finest).then(|| finest * f64::from(size[1]))
+    }
+
     /// What to try if no orbit in a view ends, apart from more iterations.
     fn advice(&self) -> &'static str {
         "zoom out or move the viewport"
@@ -78,23 +86,14 @@ impl View {
         self.fractal.sampler(&self.viewport, channels, &self.watchers)
     }
 
-    /// If the view is too deep for the fractal's [rule](EscapeTime::rule), the least height that
-    /// would not be.
+    /// See [`EscapeTime::least_height_for_rule`].
     pub fn least_height_for_rule(&self) -> Option<f64> {
-        let Viewport { center, spacing: [x, y], size, .. } = &self.viewport;
-        let reach = center[0].to_f64().abs().max(center[1].to_f64().abs());
-        let finest = self.fractal.finest_pixel_for_rule(reach);
-        (x.min(*y).to_f64() < finest).then(|| finest * f64::from(size[1]))
+        self.fractal.least_height_for_rule(&self.viewport)
     }
 
-    /// Whether sampling these channels skips steps by series. A series passes over steps that are
-    /// far from the reference orbit, so it cannot serve a channel that watches every step.
+    /// Whether sampling these channels may skip steps by series.
     pub fn skips_by_series(&self, channels: &[Channel]) -> bool {
-        let watches =
-            |channel: &Channel| matches!(channel, Channel::Nearest | Channel::Statistic(_));
-        self.viewport.approximation == Approximation::Series
-            && self.least_height_for_rule().is_some()
-            && !channels.iter().any(watches)
+        allows_series(&self.viewport, channels) && self.least_height_for_rule().is_some()
     }
 
     /// Text that two views share only if each channel has the same values in both, as long as both
@@ -102,4 +101,11 @@ impl View {
     pub fn identity(&self) -> String {
         format!("{:?} {:?}", self.fractal, self.viewport)
     }
+}
+
+/// Whether a deep view may skip by series. A series passes over steps that are far from the
+/// reference orbit, so it cannot serve a channel that watches every step.
+pub fn allows_series(viewport: &Viewport, channels: &[Channel]) -> bool {
+    let watches = |channel: &Channel| matches!(channel, Channel::Nearest | Channel::Statistic(_));
+    viewport.approximation == Approximation::Series && !channels.iter().any(watches)
 }

@@ -14,6 +14,7 @@ use crate::keys::output::Refine;
 use crate::keys::palette::PaletteKeys;
 use crate::keys::parse::{self, Entry, Key, Node, Table, Value};
 use crate::keys::viewport::ViewportKeys;
+use crate::sort;
 
 const MAX_LAYERS: usize = 16;
 /// The keys and tables that a layer takes from the scene.
@@ -133,7 +134,7 @@ pub fn list(tree: &Table) -> Result<Vec<&Table>> {
         }
         numbered.push((number, table));
     }
-    numbered.sort_by_key(|(number, _)| *number);
+    sort::by_key(&mut numbered, |(number, _)| *number);
     Ok(numbered.into_iter().map(|(_, table)| table).collect())
 }
 

@@ -18,6 +18,7 @@ use super::report::{Observer, Report, Status, Tally};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::render;
 use crate::sample::Shared;
+use crate::sort;
 use crate::store::Draft;
 use crate::sync::lock;
 
@@ -95,7 +96,7 @@ impl Lock {
             }
         }
         all.scenes.extend(added.into_values().cloned());
-        all.scenes.sort_by(|a, b| a.path.cmp(&b.path));
+        sort::by(&mut all.scenes, |a, b| a.path.cmp(&b.path));
         all.write()
     }
 

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use super::fault;
 use crate::batch::shard::{MANIFEST_PREFIX, Manifest};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort;
 use crate::store;
 use crate::store::part::{self, Shard};
 
@@ -38,7 +39,7 @@ pub fn find(folder: &Path) -> Result<Vec<ManifestFiles>> {
         }
     }
     let mut batches: Vec<_> = batches.into_values().collect();
-    batches.sort_by_key(|batch| batch.written);
+    sort::by_key(&mut batches, |batch| batch.written);
     Ok(batches)
 }
 
@@ -66,7 +67,7 @@ impl ManifestFiles {
                 }
             }
         }
-        versions.sort_by_key(|(_, shards)| std::cmp::Reverse(shards.len()));
+        sort::by_key(&mut versions, |(_, shards)| std::cmp::Reverse(shards.len()));
         let mut versions = versions.into_iter();
         let Some((manifest, most)) = versions.next() else { return Err(faults) };
         let others = versions.flat_map(|(_, shards)| shards);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use crate::math::affine::{Point, distance};
+use crate::sort;
 
 /// Lines are parallel within this many radians, and are one line within this many pixels.
 const SAME_ANGLE: f64 = 1e-6;
@@ -24,7 +25,9 @@ pub fn without_overlaps(lines: Vec<Line>) -> Vec<Line> {
         (libm::atan2(to[1] - from[1], to[0] - from[0]) + 0.1234).rem_euclid(PI)
     };
     let mut sorted: Vec<(f64, usize)> = lines.iter().map(angle).zip(0..).collect();
-    sorted.sort_by(|a, b| lines[a.1].width.total_cmp(&lines[b.1].width).then(a.0.total_cmp(&b.0)));
+    sort::by(&mut sorted, |a, b| {
+        lines[a.1].width.total_cmp(&lines[b.1].width).then(a.0.total_cmp(&b.0))
+    });
     let mut kept = Vec::new();
     let are_parallel = |a: &(f64, usize), b: &(f64, usize)| {
         lines[a.1].width == lines[b.1].width && b.0 - a.0 < SAME_ANGLE
@@ -35,9 +38,9 @@ pub fn without_overlaps(lines: Vec<Line>) -> Vec<Line> {
             let [x, y] = lines[*index].ends[0];
             *offset = y * cos - x * sin;
         }
-        parallel.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(parallel, |a, b| a.0.total_cmp(&b.0));
         for collinear in parallel.chunk_by_mut(|a, b| b.0 - a.0 < SAME_PLACE) {
-            collinear.sort_by_key(|(_, index)| *index);
+            sort::by_key(collinear, |(_, index)| *index);
             let mut covered = Covered::default();
             for (_, index) in collinear {
                 let line = lines[*index];
@@ -46,7 +49,7 @@ pub fn without_overlaps(lines: Vec<Line>) -> Vec<Line> {
             }
         }
     }
-    kept.sort_by_key(|(index, _)| *index);
+    sort::by_key(&mut kept, |(index, _)| *index);
     kept.into_iter().map(|(_, line)| line).collect()
 }
 

@@ -18,6 +18,7 @@ use crate::fractal::STARTERS;
 use crate::keys::Version;
 use crate::math::Decimal;
 use crate::scene::Settings;
+use crate::sort;
 
 pub const NEWEST_VERSION: u64 = Version::NEWEST as u64;
 
@@ -59,7 +60,7 @@ pub fn upgrade(paths: &[PathBuf], cancel: &AtomicBool) -> Result<Vec<Result<Upgr
     let named_paths: Vec<_> = members.iter().map(|member| member.file.path()).collect();
     let others = heirs::near(&named_paths).into_iter().map(|file| Member::new(file, None));
     members.extend(others.filter(|other| !other.reads.is_disjoint(&named)));
-    members.sort_by_key(|member| member.reads.intersection(&named).count());
+    sort::by_key(&mut members, |member| member.reads.intersection(&named).count());
 
     while !plan(&mut members, cancel)? {}
     write(&mut members);

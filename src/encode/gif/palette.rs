@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::LEAST_ALPHA;
+use crate::sort;
 
 /// Colours that agree in this many leading bits of each channel are counted together.
 const BITS: u32 = 6;
@@ -91,7 +92,7 @@ fn split(shades: &mut [Shade], count: usize) -> Vec<[f64; 3]> {
         let Some((worst, _)) = worst else { break };
         let ((channel, _), group) = groups.remove(worst);
         let middle = mean(group)[channel];
-        group.sort_by(|a, b| a.color[channel].total_cmp(&b.color[channel]));
+        sort::by(group, |a, b| a.color[channel].total_cmp(&b.color[channel]));
         let cut = group.partition_point(|shade| shade.color[channel] < middle);
         let (low, high) = group.split_at_mut(cut.clamp(1, group.len() - 1));
         groups.extend([low, high].map(|half| (widest_channel(half), half)));

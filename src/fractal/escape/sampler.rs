@@ -80,9 +80,8 @@ impl EscapeTime for Iteration {
 
 impl Iteration {
     /// Whether a view's pixels are too close for `f64`.
-    fn is_deep(&self, Viewport { center, spacing: [x, y], .. }: &Viewport) -> bool {
-        let reach = center[0].to_f64().abs().max(center[1].to_f64().abs());
-        x.min(*y) < Extended::from(self.finest_pixel_for_rule(reach))
+    fn is_deep(&self, viewport: &Viewport) -> bool {
+        self.least_height_for_rule(viewport).is_some()
     }
 }
 

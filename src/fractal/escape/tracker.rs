@@ -7,7 +7,7 @@ use super::recurrence::Recurrence;
 use crate::keys::viewport::Viewport;
 use crate::math::Extended;
 use crate::sample::complex::{Complex, multiply, norm};
-use crate::sample::{Channel, Statistic};
+use crate::sample::{Channel, Statistic, allows_series};
 use crate::simd::{Lanes, Mask, Real};
 
 /// The state's length with z alone.
@@ -44,6 +44,8 @@ pub fn set_pair<R: Copy, const N: usize>(state: &mut [R; N], at: usize, value: C
 pub struct Tracker {
     pub has_derivative: bool,
     pub has_nearest: bool,
+    /// Whether all that is tracked can be taken over a skip by series.
+    pub allows_series: bool,
     /// The statistics that are gathered come first, each with its [`Statistic::fading`].
     statistics: [Option<(Statistic, f64)>; Statistic::MOST],
     /// The squared magnitude past which c no longer matters, and statistics are left alone.
@@ -69,6 +71,7 @@ impl Tracker {
                 .iter()
                 .any(|c| channels.contains(c)),
             has_nearest: channels.contains(&Channel::Nearest),
+            allows_series: allows_series(viewport, channels),
             statistics: std::array::from_fn(|_| statistics.next()),
             horizon: libm::pow(65536.0 * c.max(1.0), 2.0 / f64::from(iteration.power)),
             z_unit,

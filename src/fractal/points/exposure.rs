@@ -8,6 +8,7 @@ use super::density::Density;
 use super::grid::Grid;
 use crate::diagnostic::Result;
 use crate::sample::Context;
+use crate::sort;
 
 /// The count in a typical cell that has any points: their geometric mean, which a few dense cells
 /// hardly move.
@@ -29,7 +30,8 @@ pub fn bright(counter: &Counter, context: &Context) -> Result<[f64; 3]> {
         [1, 2, 3].map(|classes| {
             let totals = sums.chunks(3).map(|cell| cell[..classes].iter().sum::<f64>());
             let mut filled: Vec<_> = totals.filter(|total| *total > 0.0).collect();
-            filled.sort_unstable_by(|a, b| b.total_cmp(a));
+            sort::floats(&mut filled);
+            filled.reverse();
             filled.get((filled.len() as f64 * BRIGHTER) as usize).copied().unwrap_or(1.0)
         })
     };

@@ -8,6 +8,7 @@ use crate::color::Rgba;
 use crate::diagnostic::Result;
 use crate::math::Bounds;
 use crate::math::affine::{Affine, Point};
+use crate::sort;
 
 /// A stroke in the plane, and what colours it.
 pub struct Line {
@@ -112,7 +113,7 @@ impl<S: Skeleton> Stroked<S> {
             };
             // A stable sort, as ties must fall the same way in every build.
             let mut ranked: Vec<_> = parts.iter().map(reach).zip(0..).collect();
-            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            sort::by(&mut ranked, |a, b| a.0.total_cmp(&b.0));
             parts = ranked.into_iter().map(|(_, index): (_, usize)| parts[index]).collect();
             kept.extend(parts.drain(parts.len() - OUTERMOST..));
         }

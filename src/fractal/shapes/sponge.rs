@@ -15,6 +15,7 @@ use crate::keys::Tables;
 use crate::keys::coloring::Mode::{Level, Solid};
 use crate::keys::parse::Key;
 use crate::math::affine::{Affine, Point};
+use crate::sort;
 
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -81,7 +82,7 @@ fn face(sign: i32, corner: usize) -> usize {
 fn behind(sign: i32, corner: usize, (first, turn): ([i32; 2], i32)) -> Behind {
     let mut cubes: Vec<_> = (0..27).map(|index| [index % 3, index / 3 % 3, index / 9]).collect();
     cubes.retain(|cube| cube.iter().filter(|third| **third == 1).count() < 2);
-    cubes.sort_by_key(|[x, y, z]| -(x + y + z));
+    sort::by_key(&mut cubes, |[x, y, z]| -(x + y + z));
     let place = |own: usize| {
         [0, 1].map(|axis| {
             sign * (first[axis] + turn * CORNERS[own][axis] - 3 * CORNERS[corner][axis])

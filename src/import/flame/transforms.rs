@@ -9,6 +9,7 @@ use crate::import::builder::{SceneBuilder, number};
 use crate::lexer::FileSlice;
 use crate::math::Decimal;
 use crate::math::affine::Affine;
+use crate::sort;
 
 /// The attributes of a transform that are not variations. Those after `chaos` change no still
 /// picture, or belong to another program's own way of colouring.
@@ -120,7 +121,7 @@ fn refuse_unknown<'a: 'b, 'b>(transforms: impl Iterator<Item = &'b Element<'a>>)
         name.match_indices('_').take(MOST_NAMED).any(|(at, _)| unknown.contains_key(&name[..at]))
     };
     let mut used: Vec<_> = unknown.values().flatten().filter(|name| !is_parameter(name)).collect();
-    used.sort_by_key(|name| name.start());
+    sort::by_key(&mut used, |name| name.start());
     let Some(first) = used.first() else { return Ok(()) };
     let mut names: Vec<_> = used.iter().take(MOST_NAMED).map(|name| quote(name)).collect();
     names

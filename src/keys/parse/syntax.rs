@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Entry, Node, Table, Value, plain_name, slips};
 use crate::diagnostic::{Diagnostic, Result, Span, Text, quote};
+use crate::sort;
 
 const MAX_NESTING: usize = 16;
 const MAX_KEYS: usize = 1000;
@@ -56,7 +57,7 @@ fn table(text: &Arc<Text>, parent: &str, parsed: DeTable<'_>, depth: usize) -> R
         let node = node(text, &name, value, depth + 1)?;
         entries.push(Entry { name, name_span, node, inherited: false });
     }
-    entries.sort_by_key(|entry| entry.name_span.bytes.start);
+    sort::by_key(&mut entries, |entry| entry.name_span.bytes.start);
     Ok(Table(entries))
 }
 

@@ -3,6 +3,7 @@
 use super::string;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::math::Decimal;
+use crate::sort;
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -209,7 +210,7 @@ impl Table {
     /// The table as TOML, with its keys sorted.
     pub fn to_toml(&self) -> toml::Table {
         let mut entries: Vec<_> = self.0.iter().collect();
-        entries.sort_by_key(|entry| &entry.name);
+        sort::by_key(&mut entries, |entry| &entry.name);
         entries.into_iter().map(|entry| (entry.name.clone(), entry.node.to_toml())).collect()
     }
 }

@@ -8,6 +8,7 @@ use super::{Colors, MAX_COLORS, too_many_colors};
 use crate::color::Blend;
 use crate::diagnostic::{Result, quote};
 use crate::lexer::{FileSlice, entries};
+use crate::sort;
 
 const LOOP: i64 = 400;
 
@@ -39,7 +40,7 @@ pub fn read(body: FileSlice<'_>) -> Result<Colors> {
             let [r, g, b] = [0, 1, 2].map(|index| channel(&colors, index, at));
             knots.push((at, [r, g, b, byte(opacity, 0)]));
         }
-        knots.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut knots, |a, b| a.0.total_cmp(&b.0));
     }
     knots.dedup();
     let colors = knots.iter().map(|&(at, color)| stops::placed(&stops::css(color), at));
@@ -103,7 +104,7 @@ fn place(mut nodes: Nodes<i64>, length: i64) -> Nodes<f64> {
     for (index, _) in nodes.iter_mut().filter(|node| node.0 != length) {
         *index = index.rem_euclid(length);
     }
-    nodes.sort_by_key(|node| node.0);
+    sort::by_key(&mut nodes, |node| node.0);
     nodes.into_iter().map(|(index, value)| (index as f64 / length as f64, value)).collect()
 }
 

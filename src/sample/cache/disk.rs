@@ -10,6 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::SystemTime;
 
+use crate::sort;
 use crate::sync::lock;
 
 /// The ending of every file here. Nothing else is ever removed.
@@ -129,7 +130,7 @@ impl Disk {
     /// Gives the bytes that are still in use.
     fn trim(&self, key: &str, wanted: u64) -> u64 {
         let mut views = self.views();
-        views.sort_by_key(|view| view.last_used);
+        sort::by_key(&mut views, |view| view.last_used);
         let mut used: u64 = views.iter().map(|view| view.bytes).sum();
         // Freeing a little extra saves looking again at the next record.
         let target =

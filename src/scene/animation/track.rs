@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Result, Span, quote};
 use crate::keys::parse::{Node, Table};
 use crate::math::Decimal;
 use crate::scene::keyframes::{Camera, Easing, Interpolation};
+use crate::sort;
 
 /// Far more than a scene has keys, so only keyframes full of unknown keys can reach it.
 const MAX_TRACKS: usize = 200;
@@ -60,7 +61,7 @@ impl Tracks {
             {
                 poses.push(Pose::new(0, None, &start.node, path)?);
             }
-            poses.sort_by_key(|pose| pose.frame);
+            sort::by_key(poses, |pose| pose.frame);
             for [before, pose] in poses.array_windows() {
                 let complaint = match pose {
                     _ if pose.frame == before.frame => {

@@ -19,6 +19,7 @@ use crate::keys::coloring::Scale;
 use crate::math::Extended;
 use crate::sample::{Channel, Context, PixelSampler, View};
 use crate::simd::{Lanes, math};
+use crate::sort;
 
 /// Samples along each side of the probe.
 const GRID: u32 = 128;
@@ -165,7 +166,7 @@ fn needs_distances(escape: &Escape) -> bool {
 
 /// The mean of each band of the values, which is given by its shares of the sorted list.
 fn means<const N: usize>(mut values: Vec<f64>, bands: [[f64; 2]; N]) -> Option<[f64; N]> {
-    values.sort_unstable_by(f64::total_cmp);
+    sort::floats(&mut values);
     let last = values.len().checked_sub(1)? as f64;
     Some(bands.map(|[from, to]| {
         let band = &values[(from * last) as usize..=(to * last) as usize];

@@ -5,6 +5,7 @@
 
 use crate::diagnostic::Result;
 use crate::sample::{Channel, Context, PixelSampler};
+use crate::sort;
 
 /// Samples along each side of the view.
 const GRID: u32 = 128;
@@ -17,7 +18,7 @@ pub fn counts(sampler: &PixelSampler, context: &Context) -> Result<Vec<f64>> {
 
 /// The counts that split these into equal shares, from the least to the greatest.
 pub fn quantiles(mut counts: Vec<f64>) -> Vec<f64> {
-    counts.sort_by(f64::total_cmp);
+    sort::floats(&mut counts);
     let last = counts.len().saturating_sub(1);
     (0..QUANTILES)
         .map(|index| counts.get(index * last / (QUANTILES - 1)).copied().unwrap_or(0.0))

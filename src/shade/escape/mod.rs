@@ -19,6 +19,7 @@ use crate::keys::Tables;
 use crate::keys::coloring::Mode;
 use crate::keys::output::Refine;
 use crate::sample::View;
+use crate::sort;
 
 /// An escape-time picture: what is sampled, and how the samples are coloured.
 #[derive(Clone, Debug)]
@@ -56,7 +57,7 @@ impl Escape {
     /// For a fractal whose orbits may converge, which also has the mode `roots`.
     pub fn resolve_with_roots(view: View, default: Mode, tables: &mut Tables) -> Result<Self> {
         let mut modes = [&MODES[..], &[Mode::Roots]].concat();
-        modes.sort_by_key(|mode| *mode != default);
+        sort::by_key(&mut modes, |mode| *mode != default);
         Self::resolve_in(view, &modes, tables)
     }
 

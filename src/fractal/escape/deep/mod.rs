@@ -92,9 +92,7 @@ impl Deep {
             is_strict: false,
             // Larger deltas need a smaller relative error to keep the same share of a pixel.
             tolerance: TOLERANCE * (corner / furthest).to_f64(),
-            has_series: is_by_series
-                && !direct.tracker.has_nearest
-                && direct.tracker.statistics().next().is_none(),
+            has_series: is_by_series && direct.tracker.allows_series,
             context,
         };
         let depth = (-x.min(y).exponent()).max(0) as usize;

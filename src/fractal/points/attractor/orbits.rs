@@ -20,6 +20,7 @@ use crate::math::affine::{Affine, Point, distance, length};
 use crate::sample::Context;
 use crate::shade::FULL_TINT;
 use crate::simd::{Lanes, Simd, Task};
+use crate::sort;
 
 /// The points of one orbit.
 const ORBIT_POINTS: u64 = 1 << 13;
@@ -117,7 +118,7 @@ impl Attractor {
 
     fn chunks(&self, grid: &Grid, points: u64) -> Box<dyn Plotter> {
         let mut speeds: Vec<_> = self.survey().iter().map(|[a, b]| distance(*a, *b)).collect();
-        speeds.sort_unstable_by(f64::total_cmp);
+        sort::floats(&mut speeds);
         let [slow, fast] = [0.02, 0.98].map(|share| {
             speeds.get((speeds.len() as f64 * share) as usize).copied().unwrap_or(0.0)
         });

@@ -19,6 +19,7 @@ use crate::fractal::plane;
 use crate::keys::Tables;
 use crate::keys::parse::Key;
 use crate::shade::Glow;
+use crate::sort;
 
 const MAX_ITERATIONS: u32 = 1_000_000;
 const POINTS_A_PIXEL: f64 = 200.0;
@@ -58,7 +59,7 @@ impl BuddhabrotKeys {
         for limit in limits {
             self.iterations.check(limit, 3..=MAX_ITERATIONS)?;
         }
-        limits.sort_unstable();
+        sort::ascending(&mut limits);
         let buddhabrot = Buddhabrot {
             limits,
             least: self.min_iterations.within(0..=limits[2], 0)?,

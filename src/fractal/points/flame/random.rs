@@ -11,6 +11,7 @@ use super::plotter::frame;
 use super::recipes::{Design, Dice, FAMILIES};
 use crate::keys::parse::Key;
 use crate::math::affine::Point;
+use crate::sort;
 use crate::sync::lock;
 
 /// The fewest flames that are tried. More are, up to the second number, while the best is thin.
@@ -134,7 +135,7 @@ fn judge(points: &[Point]) -> Verdict {
 
     // The brightest tenth of the flame comes close to white.
     let mut lit: Vec<_> = counts.into_iter().filter(|count| *count > 0.0).collect();
-    lit.sort_unstable_by(f64::total_cmp);
+    sort::floats(&mut lit);
     let bright = lit.get(lit.len() * 9 / 10).copied().unwrap_or(even);
     let brightness = 0.7 / libm::log1p(bright / even / (side * side));
     Verdict { score, filled, brightness: (brightness.min(1e5) * 100.0).round() / 100.0 }

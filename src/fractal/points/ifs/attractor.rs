@@ -9,6 +9,7 @@ use crate::math::Bounds;
 use crate::math::affine::Point;
 use crate::math::cos_sin_degrees;
 use crate::shade::FULL_TINT;
+use crate::sort;
 
 const SIDES: usize = 32;
 const SAMPLES: usize = 1 << 14;
@@ -53,7 +54,7 @@ fn trimmed_bounds(samples: &[(Point, u32)]) -> Bounds {
     const TRIMMED: usize = SAMPLES / 500;
     let [x, y] = [0, 1].map(|axis| {
         let mut values: Vec<_> = samples.iter().map(|(point, _)| point[axis]).collect();
-        values.sort_unstable_by(f64::total_cmp);
+        sort::floats(&mut values);
         [values[TRIMMED], values[SAMPLES - 1 - TRIMMED]]
     });
     Bounds { min: [x[0], y[0]], max: [x[1], y[1]] }

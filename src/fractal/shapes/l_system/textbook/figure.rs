@@ -17,6 +17,7 @@ use crate::fractal::shapes::trace::Tracer;
 use crate::keys::coloring::Mode;
 use crate::math::Bounds;
 use crate::math::affine::{Affine, Point, distance};
+use crate::sort;
 
 /// Shapes that follow each other lie close together, so a strip can pass over this many at once.
 const RUN: usize = 64;
@@ -43,7 +44,7 @@ impl Plant {
     pub fn new(mut drawn: Drawn, mode: Mode, line_width: Option<f64>) -> Self {
         if mode == Mode::Index {
             drawn.lines.reverse();
-            drawn.polygons.sort_by_key(|polygon| Reverse(polygon.tag.order));
+            sort::by_key(&mut drawn.polygons, |polygon| Reverse(polygon.tag.order));
         }
         let Drawn { lines, polygons, .. } = &drawn;
         let corners =
