@@ -3,8 +3,8 @@
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::Tables;
 use crate::keys::viewport::{Framing, Viewport};
-use crate::math::Bounds;
 use crate::math::affine::{Affine, length};
+use crate::math::{Bounds, ROUNDER};
 
 /// The largest angle, in degrees either way. It leaves room to animate many turns.
 pub const MAX_ANGLE: f64 = 1e6;
@@ -62,5 +62,5 @@ pub fn frameable(bounds: Bounds) -> Bounds {
 /// this vectorises.
 #[inline(always)]
 pub fn nearest(value: f64) -> i32 {
-    (value + (3_u64 << 51) as f64).to_bits() as i32
+    (value + ROUNDER).to_bits() as i32
 }

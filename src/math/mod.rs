@@ -1,4 +1,4 @@
-//! Numbers beyond `f64`, plane geometry, and the few functions of it that must give the same bits everywhere.
+//! Numbers beyond `f64`, plane geometry, and rounding that gives the same bits everywhere.
 
 pub mod affine;
 mod bounds;
@@ -8,6 +8,9 @@ mod extended;
 pub use bounds::Bounds;
 pub use decimal::Decimal;
 pub use extended::{Extended, power_of_two};
+
+/// Adding this to a number under 2^51 rounds it to a whole number, held in the sum's lowest bits.
+pub const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// The cosine and sine of an angle in degrees. Right angles are exact.
 pub fn cos_sin_degrees(degrees: f64) -> [f64; 2] {

@@ -1,12 +1,23 @@
 //! Complex arithmetic on vectors, in the one order of operations that every count depends on.
 
-use crate::simd::Real;
+use crate::simd::{Lanes, Real};
 
 pub type Complex<R> = [R; 2];
+
+/// The same number in every lane.
+#[inline(always)]
+pub fn splat<L: Lanes>([x, y]: [f64; 2]) -> Complex<L> {
+    [L::splat(x), L::splat(y)]
+}
 
 #[inline(always)]
 pub fn add<R: Real>([a, b]: Complex<R>, [c, d]: Complex<R>) -> Complex<R> {
     [a + c, b + d]
+}
+
+#[inline(always)]
+pub fn subtract<R: Real>([a, b]: Complex<R>, [c, d]: Complex<R>) -> Complex<R> {
+    [a - c, b - d]
 }
 
 #[inline(always)]

@@ -35,6 +35,13 @@ pub enum Channel {
     },
 }
 
+impl Channel {
+    /// Whether a built-in colouring gathers it step by step along the orbit.
+    pub fn is_gathered(&self) -> bool {
+        matches!(self, Self::Nearest | Self::Statistic(_))
+    }
+}
+
 /// A table with a column for each channel, and a row for each sample.
 #[derive(Default)]
 pub struct RawSamples {

@@ -127,8 +127,7 @@ impl RuleSampler {
 
     /// The channels that are gathered along the orbit for the built-in colourings.
     fn gathered(&self) -> impl Iterator<Item = Channel> {
-        let is_gathered = |channel: &_| matches!(channel, Channel::Nearest | Channel::Statistic(_));
-        self.channels.iter().copied().filter(is_gathered)
+        self.channels.iter().copied().filter(Channel::is_gathered)
     }
 
     /// The compiled rule. Its variables are those of `watched`, and then of `gathered`.

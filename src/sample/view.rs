@@ -106,6 +106,5 @@ impl View {
 /// Whether a deep view may skip by series. A series passes over steps that are far from the
 /// reference orbit, so it cannot serve a channel that watches every step.
 pub fn allows_series(viewport: &Viewport, channels: &[Channel]) -> bool {
-    let watches = |channel: &Channel| matches!(channel, Channel::Nearest | Channel::Statistic(_));
-    viewport.approximation == Approximation::Series && !channels.iter().any(watches)
+    viewport.approximation == Approximation::Series && !channels.iter().any(Channel::is_gathered)
 }

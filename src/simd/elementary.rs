@@ -10,11 +10,9 @@
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LOG2_E, PI, SQRT_2};
 
 use super::Lanes;
-use super::math::{abs, exponent, mantissa, negate, power_of_two};
+use super::math::{TWO_TO_52, abs, exponent, mantissa, negate, power_of_two};
+use crate::math::ROUNDER;
 
-const TWO_TO_52: f64 = (1_u64 << 52) as f64;
-/// Adding this to a number under 2^51 rounds it to a whole number, held in the lowest bits.
-const ROUNDER: f64 = 1.5 * TWO_TO_52;
 /// ln 2 in two parts. The first is short, so its product with an exponent is exact.
 const LN_2_PARTS: [f64; 2] = [0.6931471805592082, 7.371002565167799e-13];
 

@@ -1,8 +1,9 @@
 //! Functions built from exactly rounded operations, so that they give the same bits everywhere.
 
 use super::Lanes;
+use crate::math::ROUNDER;
 
-const TWO_TO_52: f64 = (1_u64 << 52) as f64;
+pub(super) const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 const SIGN: f64 = -0.0;
 const SIGN_AND_FRACTION: f64 = f64::from_bits(!(0x7ff << 52));
 
@@ -25,8 +26,7 @@ pub fn clamp<L: Lanes>(x: L, low: f64, high: f64) -> L {
 /// Right for magnitudes under 2^51.
 #[inline(always)]
 pub fn floor<L: Lanes>(x: L) -> L {
-    let magic = L::splat(1.5 * TWO_TO_52);
-    let nearest = (x + magic) - magic;
+    let nearest = (x + L::splat(ROUNDER)) - L::splat(ROUNDER);
     nearest - L::select(x.lt(nearest), L::splat(1.0), L::splat(0.0))
 }
 

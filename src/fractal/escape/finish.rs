@@ -1,7 +1,6 @@
 //! Turns a wave of finished orbits into raw samples.
 
-use crate::fractal::escape::iteration::Iteration;
-
+use super::iteration::Iteration;
 use super::recurrence::Recurrence;
 use super::tracker::{ALONG_X, ALONG_Y, FULL, NEAREST, SLOPED, STATISTICS, Tracker, pair};
 use super::wave::{Columns, sample};

@@ -12,6 +12,17 @@ pub enum Fold {
     Conjugate,
 }
 
+impl Fold {
+    /// Which parts of z it negates, given which of them are negative.
+    pub fn mirrors(self, is_negative: [bool; 2]) -> [bool; 2] {
+        match self {
+            Self::None => [false; 2],
+            Self::Absolute => is_negative,
+            Self::Conjugate => [false, true],
+        }
+    }
+}
+
 /// The iteration `z' = fold(z)^power + c`, and when it ends.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Iteration {

@@ -1,6 +1,6 @@
 //! The recurrences `z' = fold(z)^power + c`, each with its derivative and its perturbed form.
 
-use crate::fractal::escape::iteration::Fold;
+use super::iteration::Fold;
 use crate::sample::complex::{Complex, add, multiply, raise, square};
 use crate::simd::{Lanes, Real};
 
@@ -8,6 +8,12 @@ use crate::simd::{Lanes, Real};
 pub trait Recurrence: Copy {
     fn fold(self) -> Fold;
     fn power(self) -> u32;
+
+    /// Whether it is `z^2 + c`, which has shortcuts of its own.
+    #[inline(always)]
+    fn is_plain_square(self) -> bool {
+        (self.fold(), self.power()) == (Fold::None, 2)
+    }
 
     /// What the fold at `z` does to `v`: to `z` itself, or to a small change of it.
     #[inline(always)]

@@ -10,8 +10,7 @@ use super::tracker::{ALONG_X, ALONG_Y, FULL, GENERAL, PLAIN, SLOPED};
 use super::wave::{self, Columns, sample};
 use crate::diagnostic::Result;
 use crate::formula::DEFAULT_UNTIL;
-use crate::keys::viewport::Projection;
-use crate::keys::viewport::Viewport;
+use crate::keys::viewport::{Projection, Viewport};
 use crate::math::{Decimal, Extended};
 use crate::sample::{
     Channel, Context, EscapeTime, Method, Placement, RawSamples, Rule, RuleSampler, Sampler,
@@ -217,9 +216,9 @@ impl EscapeSampler {
         let (simd, checkpoints, direct) = (context.shared.simd, &direct.checkpoints, &self.direct);
         let recurrence = self.recurrence;
         let gather = tail::Gather { direct, recurrence, samples, checkpoints, scratch, context };
-        match recurrence {
-            AnyPower { fold: Fold::None, power: 2 } => simd.run(gather.with(Square)),
-            _ => simd.run(gather),
+        match recurrence.is_plain_square() {
+            true => simd.run(gather.with(Square)),
+            false => simd.run(gather),
         }
     }
 

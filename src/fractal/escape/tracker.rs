@@ -2,7 +2,7 @@
 //!
 //! An orbit's state is an array of `N` numbers, so a scene pays only for what it tracks.
 
-use super::iteration::{Fold, Iteration};
+use super::iteration::Iteration;
 use super::recurrence::Recurrence;
 use crate::keys::viewport::Viewport;
 use crate::math::Extended;
@@ -94,7 +94,7 @@ impl Tracker {
     pub fn length(&self, recurrence: impl Recurrence) -> usize {
         match (self.has_nearest, self.has_derivative) {
             (false, false) => PLAIN,
-            (false, true) if (recurrence.fold(), recurrence.power()) == (Fold::None, 2) => SLOPED,
+            (false, true) if recurrence.is_plain_square() => SLOPED,
             _ => GENERAL,
         }
     }

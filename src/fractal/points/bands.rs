@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use super::cell::CellKind;
 use super::density::Density;
-use super::grid::{Grid, tile_rows};
+use super::grid::Grid;
 use super::tally::Recorder;
 use crate::diagnostic::Result;
 use crate::sample::Context;
@@ -68,7 +68,7 @@ impl Bands {
         banding: Banding,
     ) -> Self {
         let row_bytes = grid.size[0] as usize * kinds.iter().map(CellKind::bytes).sum::<usize>();
-        let (fitting, tile_rows) = (banding.bytes / row_bytes, tile_rows(grid.size));
+        let (fitting, tile_rows) = (banding.bytes / row_bytes, grid.tile_rows());
         let band_rows = match u32::try_from(fitting) {
             Ok(rows) if rows < grid.size[1] => {
                 let own = rows.saturating_sub(banding.overlap.next_multiple_of(tile_rows));
@@ -122,7 +122,7 @@ impl Bands {
     }
 
     fn band(&self, number: u32, rows: &Range<u32>) -> Band {
-        let end = (rows.end + self.banding.overlap).next_multiple_of(tile_rows(self.grid.size));
+        let end = (rows.end + self.banding.overlap).next_multiple_of(self.grid.tile_rows());
         let mut density =
             Density::new(&self.grid, rows.start..end.min(self.grid.size[1]), &self.kinds);
         density.recorder = self.recorder.clone();

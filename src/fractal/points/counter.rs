@@ -11,7 +11,7 @@ use super::bands::{Band, Banding, Bands};
 use super::cell::CellKind;
 use super::cloud::{Plotter, Points};
 use super::density::{Density, Tile};
-use super::grid::{Grid, tile_rows};
+use super::grid::Grid;
 use super::sheet::Sheet;
 use super::tally::{self, Recorder};
 use crate::diagnostic::Result;
@@ -74,9 +74,9 @@ impl Counter {
         // A tally gets most of the memory that the cells leave, if they leave a sixth or more.
         let cell_bytes: usize = kinds.iter().map(CellKind::bytes).sum();
         let spare = bytes.saturating_sub((grid.cells() * cell_bytes as f64) as usize);
-        let tiles = grid.size[1].div_ceil(tile_rows(grid.size));
+
         let recorder = (kinds[0].palette().is_some() && spare >= bytes / 6 && spare > 0)
-            .then(|| Recorder::new(&cached, tiles, spare / 4 * 3))
+            .then(|| Recorder::new(&cached, grid.tiles(), spare / 4 * 3))
             .flatten();
 
         let (rows, overlap) = match share {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::cell::{CellKind, Hit};
-use super::grid::{Grid, tile_rows};
+use super::grid::Grid;
 use super::sheet::Sheet;
 use super::tally::{Recorder, Recording};
 
@@ -30,7 +30,7 @@ pub struct Tile {
 impl Density {
     /// The rows must start a tile.
     pub fn new(grid: &Grid, rows: Range<u32>, kinds: &[CellKind]) -> Self {
-        let tile_rows = tile_rows(grid.size);
+        let tile_rows = grid.tile_rows();
         let tile = |_| {
             let sheets = kinds.iter().map(|_| Sheet::default()).collect();
             RwLock::new(Tile { sheets, recording: Recording::default(), is_finished: false })

@@ -31,12 +31,17 @@ impl Grid {
     pub fn cells(&self) -> f64 {
         f64::from(self.size[0]) * f64::from(self.size[1])
     }
-}
 
-/// The rows in a tile of a grid of this size. It is a power of two.
-pub fn tile_rows([width, height]: [u32; 2]) -> u32 {
-    // A thread keeps a queue for each tile, so they must be few. But a tile should also fit in a
-    // core's own cache.
-    let cells = (u64::from(width) * u64::from(height) / 256).clamp(1 << 13, 1 << 16) as u32;
-    cells.div_ceil(width).next_power_of_two()
+    /// The rows in a tile. It is a power of two.
+    pub fn tile_rows(&self) -> u32 {
+        let [width, height] = self.size;
+        // A thread keeps a queue for each tile, so they must be few. But a tile should also fit in a
+        // core's own cache.
+        let cells = (u64::from(width) * u64::from(height) / 256).clamp(1 << 13, 1 << 16) as u32;
+        cells.div_ceil(width).next_power_of_two()
+    }
+
+    pub fn tiles(&self) -> u32 {
+        self.size[1].div_ceil(self.tile_rows())
+    }
 }

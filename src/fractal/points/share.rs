@@ -5,7 +5,6 @@
 
 use super::cloud::Points;
 use super::counter::{CELL_BYTES, Counter, Share};
-use super::grid::tile_rows;
 use super::source::cell_kinds;
 use crate::diagnostic::Result;
 use crate::sample::Context;
@@ -34,7 +33,7 @@ impl ShareCounter {
 
     /// Each cloud's name, and how many tiles it has.
     pub fn clouds(&self) -> Vec<(String, u32)> {
-        self.0.iter().map(|counter| (counter.name.clone(), tiles(counter))).collect()
+        self.0.iter().map(|counter| (counter.name.clone(), counter.grid.tiles())).collect()
     }
 
     /// A tile's sums as bytes. The tiles are numbered through all the clouds, and should be asked
@@ -42,11 +41,11 @@ impl ShareCounter {
     pub fn tile(&self, mut number: u32, context: &Context) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         for counter in &self.0 {
-            if let Some(later) = number.checked_sub(tiles(counter)) {
+            if let Some(later) = number.checked_sub(counter.grid.tiles()) {
                 number = later;
                 continue;
             }
-            let step = tile_rows(counter.grid.size);
+            let step = counter.grid.tile_rows();
             let rows = number * step..counter.grid.size[1].min((number + 1) * step);
             counter.read(rows, context, |density, _| {
                 for sheet in density.tile(number).sheets.iter().map(|sheet| sheet.encode()) {
@@ -59,8 +58,4 @@ impl ShareCounter {
         }
         Ok(bytes)
     }
-}
-
-fn tiles(counter: &Counter) -> u32 {
-    counter.grid.size[1].div_ceil(tile_rows(counter.grid.size))
 }

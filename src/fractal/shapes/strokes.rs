@@ -11,7 +11,9 @@ use crate::math::Bounds;
 use crate::math::affine::{Point, distance};
 use crate::simd::{Lanes, Simd, Task};
 
+/// The samples along each side of a pixel.
 const SIDE: usize = 16;
+const SCALE: f64 = SIDE as f64;
 const SAMPLES: u16 = (SIDE * SIDE) as u16;
 
 /// The convex hull of two discs.
@@ -96,7 +98,6 @@ impl<'a> Samples<'a> {
 
     /// Fills all that a polygon winds round. Gives about the number of pixels that it looked at.
     pub fn fill(&mut self, corners: &[Point], color: Rgba) -> u64 {
-        const SCALE: f64 = SIDE as f64;
         let [top, bottom] = [self.rows.start, self.rows.end].map(|row| f64::from(row) * SCALE);
         let first_line_below = |y: f64| (y * SCALE - 0.5).ceil().clamp(top, bottom) as u32;
         // Where each edge crosses each line of samples, and whether it runs down there or up.
@@ -211,7 +212,6 @@ type Spans = [[i32; SIDE]; 2];
 
 #[inline(always)]
 fn spans(stroke: &Stroke, sides: Option<&[[Point; 2]; 2]>, row: u32, width: u32) -> Spans {
-    const SCALE: f64 = SIDE as f64;
     let (top, mut heights) = (f64::from(row), [0.0; SIDE]);
     for (line, height) in heights.iter_mut().enumerate() {
         *height = top + (line as f64 + 0.5) / SCALE;

@@ -22,9 +22,9 @@ pub use self::reference::{OrbitKey, Position, Stepper};
 pub use self::schedule::Scratch;
 use self::table::{BlaTable, Skip, TableMaker, ViewRadius};
 use super::direct::Direct;
-use super::recurrence::AnyPower;
+use super::iteration::Iteration;
+use super::recurrence::{AnyPower, Recurrence};
 use crate::diagnostic::Result;
-use crate::fractal::escape::iteration::{Fold, Iteration};
 use crate::keys::viewport::{Approximation, Viewport};
 use crate::math::{Decimal, Extended, power_of_two};
 use crate::sample::Context;
@@ -83,8 +83,8 @@ impl Deep {
         let center = apart(reference);
         let furthest = corner + length(center);
         let shift = -x.max(y).exponent();
-        let is_by_series = viewport.approximation == Approximation::Series
-            && (recurrence.fold, recurrence.power) == (Fold::None, 2);
+        let is_by_series =
+            viewport.approximation == Approximation::Series && recurrence.is_plain_square();
         let maker = TableMaker {
             recurrence,
             direct,
@@ -233,6 +233,7 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
+    use crate::fractal::escape::iteration::Fold;
     use crate::sample::Shared;
     use crate::simd::Simd;
 

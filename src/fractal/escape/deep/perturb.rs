@@ -5,7 +5,6 @@ use super::Deep;
 use super::bucket::{Bucket, COUNT, Packet};
 use super::reference::ReferenceOrbit;
 use super::table::Segment;
-use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::Recurrence;
 use crate::fractal::escape::tracker::{FULL, PLAIN, pair, set_pair};
 use crate::sample::complex::{Complex, add, norm};
@@ -112,14 +111,13 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Perturb<'_, F, N, WIDE> {
     #[inline(always)]
     fn step<R: Real>(&self, vector: &mut Perturbed<R, N>, base: Complex<R>, next_base: Complex<R>) {
         let delta = pair(&vector.state, 0);
-        let change =
-            if R::IS_WIDE && (self.recurrence.fold(), self.recurrence.power()) == (Fold::None, 2) {
-                // The same arithmetic, in fewer of the wide operations, which are slow.
-                let [x, y] = add([doubled(base[0]), doubled(base[1])], delta);
-                [dot([x, y.negated()], delta), dot([y, x], delta)]
-            } else {
-                self.recurrence.perturb(base, delta, vector.z)
-            };
+        let change = if R::IS_WIDE && self.recurrence.is_plain_square() {
+            // The same arithmetic, in fewer of the wide operations, which are slow.
+            let [x, y] = add([doubled(base[0]), doubled(base[1])], delta);
+            [dot([x, y.negated()], delta), dot([y, x], delta)]
+        } else {
+            self.recurrence.perturb(base, delta, vector.z)
+        };
         let delta = add(change, vector.dc);
         let next = add(next_base, delta);
         self.deep.direct.tracker.follow(self.recurrence, &mut vector.state, vector.z, next);

@@ -9,7 +9,7 @@ use crate::fractal::escape::tracker::{
     ALONG_X, ALONG_Y, FULL, NEAREST, SLOPED, STATISTICS, pair, set_pair,
 };
 use crate::math::{Extended, power_of_two};
-use crate::sample::complex::{Complex, add, multiply};
+use crate::sample::complex::{Complex, add, multiply, splat};
 use crate::simd::{Lanes, Real, Task, Wide};
 
 /// Moves the samples of a bucket whose deltas have a size within `sizes`.
@@ -160,7 +160,7 @@ fn evaluate<L: Lanes>(series: &Series, u: Complex<L>, v: Complex<L>) -> [Complex
 
 #[inline(always)]
 fn term<L: Lanes>(series: &Series, i: usize, j: usize) -> Complex<L> {
-    [L::splat(series.terms[i][j][0]), L::splat(series.terms[i][j][1])]
+    splat(series.terms[i][j])
 }
 
 /// Divides by `2^exponent`.

@@ -10,10 +10,9 @@
 use super::Deep;
 use super::bucket::{Bucket, COUNT, Packet};
 use super::perturb::REBASE_BELOW;
-use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::Recurrence;
 use crate::fractal::escape::tracker::{PLAIN, pair, set_pair};
-use crate::sample::complex::{Complex, add, multiply, norm};
+use crate::sample::complex::{Complex, add, multiply, norm, splat};
 use crate::simd::{Lanes, Task};
 
 #[derive(Default)]
@@ -158,9 +157,9 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
                         false => sure[k] &= L::bits(is_sure),
                     }
                 }
-                let change = match (recurrence.fold(), recurrence.power()) {
-                    (Fold::None, 2) => multiply(sum, delta),
-                    _ => recurrence.perturb(base, delta, z),
+                let change = match recurrence.is_plain_square() {
+                    true => multiply(sum, delta),
+                    false => recurrence.perturb(base, delta, z),
                 };
                 let delta = add(change, dcs[k]);
                 tracker.follow(recurrence, &mut states[k], z, add(splat(next.base), delta));
@@ -172,9 +171,4 @@ impl<F: Recurrence, const N: usize> Speculate<'_, F, N> {
         }
         sure
     }
-}
-
-#[inline(always)]
-fn splat<L: Lanes>([x, y]: [f64; 2]) -> Complex<L> {
-    [L::splat(x), L::splat(y)]
 }

@@ -12,7 +12,6 @@ use super::pace::Pace;
 use super::tail::Checkpoints;
 use super::{Direct, interior, patches};
 use crate::diagnostic::Result;
-use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::Recurrence;
 use crate::fractal::escape::tracker::{PLAIN, SLOPED};
 use crate::fractal::escape::wave::sample::{C, COUNT, STATE};
@@ -172,8 +171,7 @@ impl<F: Recurrence, const N: usize> Kernel<'_, F, N> {
     /// Whether samples may be proved inside before they are iterated.
     #[inline(always)]
     fn has_shortcuts(&self) -> bool {
-        (self.recurrence.fold(), self.recurrence.power()) == (Fold::None, 2)
-            && !self.direct.tracker.has_nearest
+        self.recurrence.is_plain_square() && !self.direct.tracker.has_nearest
     }
 
     /// Gives every sample its c and its first state. Its count is 1 unless it is known already.

@@ -10,13 +10,14 @@ pub mod tail;
 mod vectors;
 
 pub use self::kernel::{Kernel, Scratch};
+use super::iteration::Iteration;
 use super::recurrence::Recurrence;
 use super::tracker::{Tracker, pair};
 use super::wave::{Columns, INSIDE, sample};
 use crate::diagnostic::Result;
-use crate::fractal::escape::iteration::Iteration;
 use crate::keys::viewport::Viewport;
-use crate::sample::complex::{Complex, add, norm};
+use crate::math::Decimal;
+use crate::sample::complex::{Complex, add, norm, splat};
 use crate::sample::{Channel, Context};
 use crate::simd::Lanes;
 
@@ -31,7 +32,7 @@ pub struct Direct {
 
 impl Direct {
     pub fn new(iteration: &Iteration, viewport: &Viewport, channels: &[Channel]) -> Self {
-        let to_f64 = |pair: &[crate::math::Decimal; 2]| [pair[0].to_f64(), pair[1].to_f64()];
+        let to_f64 = |pair: &[Decimal; 2]| pair.each_ref().map(Decimal::to_f64);
         Self {
             center: to_f64(&viewport.center),
             julia: iteration.julia.as_ref().map(to_f64),
@@ -48,10 +49,9 @@ impl Direct {
         samples: &Columns,
         row: usize,
     ) -> ([L; N], Complex<L>) {
-        let center = [L::splat(self.center[0]), L::splat(self.center[1])];
-        let point = add(center, samples.get_many(sample::OFFSET, row));
+        let point = add(splat(self.center), samples.get_many(sample::OFFSET, row));
         match self.julia {
-            Some([x, y]) => (self.tracker.start(point), [L::splat(x), L::splat(y)]),
+            Some(c) => (self.tracker.start(point), splat(c)),
             None => (self.tracker.start([L::splat(0.0); 2]), point),
         }
     }

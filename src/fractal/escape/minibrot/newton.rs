@@ -146,11 +146,7 @@ fn newton_step(
         if z.magnitude() > 8 {
             return Ok(None);
         }
-        let mirrors = match fold {
-            Fold::None => [false; 2],
-            Fold::Conjugate => [false, true],
-            Fold::Absolute => z.parts.each_ref().map(|part| *part < IBig::ZERO),
-        };
+        let mirrors = fold.mirrors(z.parts.each_ref().map(|part| *part < IBig::ZERO));
         z.mirror(mirrors);
         let mut slope =
             z.rounded(derivative_bits).raised(power - 1, |z| z.rounded(derivative_bits));

@@ -4,7 +4,6 @@
 
 use super::complex::{Complex, Matrix, raise};
 use crate::fractal::escape::deep::{OrbitKey, Position, Stepper};
-use crate::fractal::escape::iteration::Fold;
 use crate::fractal::escape::recurrence::AnyPower;
 use crate::keys::viewport::Viewport;
 use crate::math::Extended;
@@ -102,11 +101,7 @@ impl Plane {
 
     /// Which parts of z the fold negates.
     fn mirrors(&self, z: Complex) -> [bool; 2] {
-        match self.recurrence.fold {
-            Fold::None => [false; 2],
-            Fold::Conjugate => [false, true],
-            Fold::Absolute => [z.0 < Extended::ZERO, z.1 < Extended::ZERO],
-        }
+        self.recurrence.fold.mirrors([z.0 < Extended::ZERO, z.1 < Extended::ZERO])
     }
 
     pub fn step(&mut self, orbit: &mut Orbit) {

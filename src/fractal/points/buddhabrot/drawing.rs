@@ -1,8 +1,9 @@
 //! Plots the points of many orbits, which it follows again in SIMD lanes.
 
-use super::orbit::{self, FURTHEST, in_view, next, norm};
+use super::orbit::{self, FURTHEST, in_view, next};
 use crate::fractal::points::accumulator::{Accumulator, BUFFERED, PointBuffer};
 use crate::math::affine::{Affine, Point};
+use crate::sample::complex::norm;
 use crate::simd::{Lanes, Simd, Task};
 
 /// This many orbits wait to be drawn, so that each vector can have some of about the same length.

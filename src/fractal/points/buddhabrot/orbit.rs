@@ -2,6 +2,7 @@
 
 use crate::math::affine::{Affine, Point};
 use crate::math::{Extended, power_of_two};
+use crate::sample::complex::{Complex, add, square};
 use crate::simd::Lanes;
 use crate::simd::math::abs;
 
@@ -78,16 +79,10 @@ pub fn to_square(edges: [[f64; 2]; 2]) -> Affine {
     }
 }
 
-/// The squared length of a point.
-#[inline(always)]
-pub fn norm<L: Lanes>([x, y]: [L; 2]) -> L {
-    x * x + y * y
-}
-
 /// The point after `z`.
 #[inline(always)]
-pub fn next<L: Lanes>([x, y]: [L; 2], c: [L; 2]) -> [L; 2] {
-    [x * x - y * y + c[0], (x + x) * y + c[1]]
+pub fn next<L: Lanes>(z: Complex<L>, c: Complex<L>) -> Complex<L> {
+    add(square(z), c)
 }
 
 /// Whether a point is in the square that reaches this far each way, and whether its mirror image is.

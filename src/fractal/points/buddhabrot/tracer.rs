@@ -3,8 +3,9 @@
 //! Most of the work is on orbits that never escape. So a first, bare loop only counts the steps to
 //! escape, and a second one measures the orbits that did.
 
-use super::orbit::{self, FURTHEST, Goal, Orbit, in_view, next, norm};
+use super::orbit::{self, FURTHEST, Goal, Orbit, in_view, next};
 use crate::math::affine::Point;
+use crate::sample::complex::norm;
 use crate::simd::{Lanes, Simd, Task};
 
 /// Lists are padded to a multiple of this, which is as many lanes as any back end iterates together.

@@ -5,11 +5,11 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::system::{Ifs, Picker};
 use crate::fractal::plane;
+use crate::fractal::points::cloud::trimmed_bounds;
 use crate::math::Bounds;
 use crate::math::affine::Point;
 use crate::math::cos_sin_degrees;
 use crate::shade::FULL_TINT;
-use crate::sort;
 
 const SIDES: usize = 32;
 const SAMPLES: usize = 1 << 14;
@@ -45,19 +45,10 @@ impl Attractor {
         });
         let samples: Vec<_> = orbit.skip(SAMPLES).take(SAMPLES).collect();
         let hull = hull(ifs, samples[0].0);
-        let bounds = hull.map_or_else(|| trimmed_bounds(&samples), Bounds::of);
+        let points = || Vec::from_iter(samples.iter().map(|(point, _)| *point));
+        let bounds = hull.map_or_else(|| trimmed_bounds(&points(), 0.002), Bounds::of);
         Self { samples, hull, bounds: plane::frameable(bounds) }
     }
-}
-
-fn trimmed_bounds(samples: &[(Point, u32)]) -> Bounds {
-    const TRIMMED: usize = SAMPLES / 500;
-    let [x, y] = [0, 1].map(|axis| {
-        let mut values: Vec<_> = samples.iter().map(|(point, _)| point[axis]).collect();
-        sort::floats(&mut values);
-        [values[TRIMMED], values[SAMPLES - 1 - TRIMMED]]
-    });
-    Bounds { min: [x[0], y[0]], max: [x[1], y[1]] }
 }
 
 /// Grows a polygon from a point until every map takes it into itself. Its sides keep their

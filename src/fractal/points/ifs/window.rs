@@ -3,13 +3,11 @@
 use std::ops::Range;
 
 use crate::fractal::points::accumulator::Accumulator;
-use crate::math::Bounds;
 use crate::math::affine::{Affine, Point};
+use crate::math::{Bounds, ROUNDER};
 
 /// The most cells in a window.
 pub const CELLS: usize = 1 << 14;
-/// A number that is added to this is rounded to a whole one, and the sum's bits count in ones.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 #[derive(Clone, Copy)]
 pub struct Window {

@@ -7,8 +7,8 @@
 
 use dashu_int::{IBig, Sign, UBig};
 
-use super::fft::{Fft, ROUNDER, ROW, Row, round};
-use crate::math::{Extended, power_of_two};
+use super::fft::{Fft, ROW, Row, round};
+use crate::math::{Extended, ROUNDER, power_of_two};
 use crate::simd::{Lanes, Simd, Task};
 
 /// Both parts of z and of c must be under this, for `z^2 + c` to fit in one whole digit.

@@ -8,13 +8,12 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use crate::sample::complex::{Complex, add, multiply, square};
+use crate::math::ROUNDER;
+use crate::sample::complex::{Complex, add, multiply, splat, square, subtract};
 use crate::simd::{Lanes, math};
 
 /// The coefficients in a [`Row`].
 pub const ROW: usize = 8;
-/// A sum with this has no fraction, and its lowest bits are those of the whole number.
-pub const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// This many rows fit in a core's fastest cache, so they go through all their levels together.
 const CACHED_ROWS: usize = 128;
 
@@ -297,20 +296,10 @@ fn four_point<L: Lanes>([a, b, c, d]: [Complex<L>; 4]) -> [Complex<L>; 4] {
     [add(even, odd), [p - s, q + r], subtract(even, odd), [p + s, q - r]]
 }
 
-#[inline(always)]
-fn subtract<L: Lanes>([a, b]: Complex<L>, [c, d]: Complex<L>) -> Complex<L> {
-    [a - c, b - d]
-}
-
 /// Divides by a number whose magnitude is 1.
 #[inline(always)]
 fn divide<L: Lanes>([a, b]: Complex<L>, [c, d]: Complex<L>) -> Complex<L> {
     [a * c + b * d, b * c - a * d]
-}
-
-#[inline(always)]
-fn splat<L: Lanes>([re, im]: [f64; 2]) -> Complex<L> {
-    [L::splat(re), L::splat(im)]
 }
 
 /// The point `angle / whole` of a turn round the unit circle. It is worked out from the nearest

@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, PI, TAU};
 use super::input::{Functions, Input, Pair, TINY, polar, scaled};
 use super::{Variation, variation};
 use crate::formula::{Op, Real};
+use crate::math::ROUNDER;
 
 const XY: &[(&str, f64)] = &[("x", 0.0), ("y", 0.0)];
 const WEDGE: &[(&str, f64)] = &[("angle", 0.0), ("count", 1.0), ("hole", 0.0), ("swirl", 0.0)];
@@ -205,7 +206,6 @@ fn complex_power<'g>(p: &Input<'g>, [re, im]: [f64; 2], turn: Real<'g>) -> Pair<
 }
 
 fn nearest_even(value: Real<'_>) -> Real<'_> {
-    const ROUNDER: f64 = (3_u64 << 51) as f64;
     value + ROUNDER - ROUNDER
 }
 
