@@ -16,8 +16,8 @@ const FINEST_PIXEL: f64 = 1.0 / (1_u64 << 42) as f64;
 pub fn framing(tables: &mut Tables, reach: f64) -> Result<Framing> {
     let framing = tables.viewport.resolve(tables.size)?;
     let Some(spacing) = framing.spacing else { return Ok(framing) };
-    let centre = framing.center.iter().flatten().map(|part| part.to_f64().abs());
-    let finest = centre.fold(reach.max(1e-30), f64::max) * FINEST_PIXEL;
+    let center = framing.center.iter().flatten().map(|part| part.to_f64().abs());
+    let finest = center.fold(reach.max(1e-30), f64::max) * FINEST_PIXEL;
     let Some(axis) = spacing.iter().position(|pixel| pixel.to_f64() < finest) else {
         return Ok(framing);
     };
@@ -43,9 +43,9 @@ pub fn to_image(viewport: &Viewport) -> Affine {
     let [across, up] = viewport.spacing.map(|spacing| 1.0 / spacing.to_f64());
     let down = if viewport.flip { up } else { -up };
     let middle = viewport.size.map(|pixels| f64::from(pixels) / 2.0);
-    let centred =
+    let centered =
         Affine { u: [cos * across, -sin * down], v: [sin * across, cos * down], origin: middle };
-    centred.after(&Affine::scaling(1.0, [0, 1].map(|axis| -viewport.center[axis].to_f64())))
+    centered.after(&Affine::scaling(1.0, [0, 1].map(|axis| -viewport.center[axis].to_f64())))
 }
 
 /// Widens a figure's bounds where they are too small to fit a view to.

@@ -35,7 +35,7 @@ pub struct Usage {
 }
 
 /// One view's folder.
-struct View {
+struct ViewFolder {
     last_used: SystemTime,
     folder: PathBuf,
     bytes: u64,
@@ -62,7 +62,7 @@ impl Disk {
 
     /// Removes every record, and leaves whatever else is in the folder.
     pub fn clear(&self) -> io::Result<()> {
-        self.views().iter().map(View::remove).fold(Ok(()), Result::and)
+        self.views().iter().map(ViewFolder::remove).fold(Ok(()), Result::and)
     }
 
     fn path(&self, key: &str, name: &str) -> PathBuf {
@@ -143,7 +143,7 @@ impl Disk {
         used
     }
 
-    fn views(&self) -> Vec<View> {
+    fn views(&self) -> Vec<ViewFolder> {
         let is_key = |entry: &fs::DirEntry| {
             let name = entry.file_name();
             name.len() == 32
@@ -151,7 +151,7 @@ impl Disk {
                 && entry.file_type().is_ok_and(|kind| kind.is_dir())
         };
         let folders = self.folder.read_dir().into_iter().flatten().flatten().filter(is_key);
-        folders.filter_map(|entry| View::measure(entry.path())).collect()
+        folders.filter_map(|entry| ViewFolder::measure(entry.path())).collect()
     }
 }
 
@@ -167,7 +167,7 @@ fn records(folder: &Path) -> impl Iterator<Item = fs::DirEntry> + use<> {
         .filter(|entry| Path::new(&entry.file_name()).extension().is_some_and(|end| end == ENDING))
 }
 
-impl View {
+impl ViewFolder {
     /// Gives `None` for a folder with no records, which may not be ours.
     fn measure(folder: PathBuf) -> Option<Self> {
         let (mut bytes, mut last_used) = (0, None);

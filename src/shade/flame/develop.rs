@@ -58,12 +58,12 @@ pub struct Scratch {
 
 /// Some cells of the grid.
 #[derive(Clone, Copy)]
-struct Patch {
+struct Region {
     corner: [u32; 2],
     size: [usize; 2],
 }
 
-impl Patch {
+impl Region {
     fn widened(self, by: usize) -> Self {
         let (corner, size) =
             (self.corner.map(|start| start - by as u32), self.size.map(|side| side + 2 * by));
@@ -100,13 +100,13 @@ impl Developer {
             for left in (0..width).step_by(step as usize) {
                 context.check()?;
                 let size = [step.min(width - left), step.min(rows.end - top)];
-                let patch = Patch {
+                let region = Region {
                     corner: [left, top].map(|pixel| origin + pixel * side),
                     size: size.map(|pixels| ((pixels - 1) * side + taps) as usize),
                 };
-                let [first, stride] = self.illuminate(read, patch, scratch, simd);
+                let [first, stride] = self.illuminate(read, region, scratch, simd);
                 for row in 0..size[1] {
-                    self.filter(first + (row * side) as usize * stride, stride, patch, scratch);
+                    self.filter(first + (row * side) as usize * stride, stride, region, scratch);
                     let start = (top - rows.start + row) as usize * width as usize + left as usize;
                     let (Scratch { filtered, scales, .. }, pixels) =
                         (&mut *scratch, &mut pixels[start..]);
@@ -117,10 +117,10 @@ impl Developer {
         Ok(())
     }
 
-    /// Reads a patch into the scratch's `cells`, scaled to the logarithm, and `points`.
-    fn scale(&self, read: Read, patch: Patch, scratch: &mut Scratch, simd: Simd) {
+    /// Reads a region into the scratch's `cells`, scaled to the logarithm, and `points`.
+    fn scale(&self, read: Read, region: Region, scratch: &mut Scratch, simd: Simd) {
         let Scratch { sums, scales, cells, points, .. } = scratch;
-        let ([left, top], [width, height]) = (patch.corner, patch.size);
+        let ([left, top], [width, height]) = (region.corner, region.size);
         sums.resize(4 * width, 0.0);
         scales.resize(width.next_multiple_of(8), 0.0);
         cells.resize(width * height, [0.0; 4]);
@@ -133,28 +133,28 @@ impl Developer {
         }
     }
 
-    /// Fills the scratch's `light` with a patch, after density estimation. Gives the place of the
-    /// patch's first cell there, and the step from one row to the next.
+    /// Fills the scratch's `light` with a region, after density estimation. Gives the place of the
+    /// region's first cell there, and the step from one row to the next.
     fn illuminate(
         &self,
         read: Read,
-        patch: Patch,
+        region: Region,
         scratch: &mut Scratch,
         simd: Simd,
     ) -> [usize; 2] {
         let Some((kernels, estimator)) = self.kernels.as_ref().zip(self.tone.estimator) else {
-            self.scale(read, patch, scratch, simd);
+            self.scale(read, region, scratch, simd);
             std::mem::swap(&mut scratch.cells, &mut scratch.light);
-            return [0, patch.size[0]];
+            return [0, region.size[0]];
         };
         let (reach, window) = (estimator.reach() as usize, estimator.window() as usize);
-        let (sources, counted) = (patch.widened(reach), patch.widened(reach + window));
+        let (sources, counted) = (region.widened(reach), region.widened(reach + window));
         self.scale(read, counted, scratch, simd);
 
         let Scratch { cells, points, windows: [columns, windows], light, .. } = scratch;
         let (stride, width) = (sources.size[0] + 2 * reach + GROUP, counted.size[0]);
         light.clear();
-        light.resize(stride * patch.size[1], [0.0; 4]);
+        light.resize(stride * region.size[1], [0.0; 4]);
         for row in 0..sources.size[1] {
             add_up(points[row * width..].chunks(width).take(2 * window + 1), width, columns);
             add_up(columns.windows(sources.size[0]), sources.size[0], windows);
@@ -166,10 +166,10 @@ impl Developer {
     }
 
     /// Gathers one row of pixels into the scratch's `filtered`, from its `light`.
-    fn filter(&self, first: usize, stride: usize, patch: Patch, scratch: &mut Scratch) {
+    fn filter(&self, first: usize, stride: usize, region: Region, scratch: &mut Scratch) {
         let (Scratch { light, line, filtered, .. }, taps) = (scratch, &self.tone.filter.taps);
         line.clear();
-        line.resize(patch.size[0], [0.0; 4]);
+        line.resize(region.size[0], [0.0; 4]);
         for (tap, cells) in taps.iter().zip(light[first..].chunks(stride)) {
             for (sum, part) in line.as_flattened_mut().iter_mut().zip(cells.as_flattened()) {
                 *sum += tap * part;

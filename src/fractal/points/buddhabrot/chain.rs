@@ -16,7 +16,7 @@ use crate::simd::Simd;
 
 /// The most chains that take their steps together. It is enough to keep the lanes full while the
 /// longest orbits are followed.
-pub const BATCH: usize = 512;
+pub const MOST_CHAINS: usize = 512;
 /// One step in this many tries a value from anywhere.
 const LEAPS: u64 = 4;
 /// The steps that each start takes whenever the goal has narrowed.
@@ -43,8 +43,8 @@ impl Random {
     }
 
     /// A point of a square.
-    fn near(&mut self, centre: Point, radius: f64) -> Point {
-        centre.map(|part| part + (2.0 * self.uniform() - 1.0) * radius)
+    fn near(&mut self, center: Point, radius: f64) -> Point {
+        center.map(|part| part + (2.0 * self.uniform() - 1.0) * radius)
     }
 
     /// Picks `count` of some values, each in proportion to its share, as evenly as can be.
@@ -87,8 +87,8 @@ impl Chains {
             let octave = orbit.octaves[0] + (((bits >> 32) * u64::from(span(orbit))) >> 32) as i64;
             let leaps = bits.is_multiple_of(LEAPS);
             let near = (orbit.c, power_of_two(octave));
-            let (centre, radius) = std::hint::select_unpredictable(leaps, ([0.0; 2], 2.0), near);
-            tries.push(random.near(centre, radius));
+            let (center, radius) = std::hint::select_unpredictable(leaps, ([0.0; 2], 2.0), near);
+            tries.push(random.near(center, radius));
             octaves.push((!leaps).then_some(octave));
         }
         let found = tracer.trace(tries, goal, *simd).iter().zip(octaves.iter());
@@ -130,7 +130,7 @@ pub fn starts(goal: &Goal, count: usize, seed: u64, context: &Context) -> Result
     for (done, stage) in goals.iter().rev().enumerate() {
         context.report("finding orbits", done as u64, goals.len() as u64);
         let mut shares = Vec::new();
-        for (values, weights) in values.chunks(BATCH).zip(weights.chunks(BATCH)) {
+        for (values, weights) in values.chunks(MOST_CHAINS).zip(weights.chunks(MOST_CHAINS)) {
             context.check()?;
             for (orbit, weight) in
                 chains.tracer.trace(values, stage, chains.simd).iter().zip(weights)
@@ -139,13 +139,13 @@ pub fn starts(goal: &Goal, count: usize, seed: u64, context: &Context) -> Result
             }
         }
         orbits = chains.random.resample(&shares, count);
-        for batch in orbits.chunks_mut(BATCH) {
-            chains.orbits = batch.into();
+        for together in orbits.chunks_mut(MOST_CHAINS) {
+            chains.orbits = together.into();
             for _ in 0..SETTLING_STEPS {
                 context.check()?;
                 chains.step(stage, &mut |_, _| {});
             }
-            batch.copy_from_slice(&chains.orbits);
+            together.copy_from_slice(&chains.orbits);
         }
         (values, weights) = orbits.iter().map(|orbit| (orbit.c, f64::from(orbit.weight))).unzip();
     }

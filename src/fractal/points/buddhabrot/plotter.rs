@@ -1,7 +1,7 @@
 //! A Buddhabrot as a cloud. A chunk is some chains, each of a fixed number of steps.
 
 use super::Buddhabrot;
-use super::chain::{self, BATCH, Chains};
+use super::chain::{self, Chains, MOST_CHAINS};
 use super::drawing::{Drawing, Visit};
 use super::orbit::{self, Goal, Orbit};
 use crate::diagnostic::Result;
@@ -64,7 +64,7 @@ impl Chunks {
         let hits = mean(|orbit| orbit.weight * orbit.hits) / mean(|orbit| orbit.weight);
         let (all_steps, cost) = ((points as f64 / hits) as u64, mean(|orbit| orbit.count) + 20.0);
         let affordable = (CHUNK_ITERATIONS / cost) as u64;
-        let chains_a_chunk = affordable.clamp(FEWEST_CHAINS, BATCH as u64);
+        let chains_a_chunk = affordable.clamp(FEWEST_CHAINS, MOST_CHAINS as u64);
         let most_steps = (affordable / chains_a_chunk).clamp(1, MOST_STEPS);
         // Every start is used equally often.
         let chains = starts.len() as u64 * all_steps.div_ceil(wanted as u64 * most_steps).max(1);

@@ -39,11 +39,11 @@ impl Tracer {
             length += usize::from((x * x + y * y <= 4.0) & !is_in_largest_parts([x, y]));
         }
         escaped.clear();
-        simd.run(Escape { going, length, counts: goal.counts, escaped });
+        simd.run(CountSteps { going, length, counts: goal.counts, escaped });
         orbit::sort_by_length(escaped, |[_, count]| *count, sorted);
         found.clear();
         found.resize(values.len(), None);
-        simd.run(Measure { values, escaped: sorted, goal, found });
+        simd.run(CountHits { values, escaped: sorted, goal, found });
         found
     }
 }
@@ -55,14 +55,14 @@ fn is_in_largest_parts([x, y]: Point) -> bool {
 }
 
 /// Lists the orbits that escape within a range of counts.
-struct Escape<'a> {
+struct CountSteps<'a> {
     going: &'a mut [Vec<f64>; 7],
     length: usize,
     counts: [u32; 2],
     escaped: &'a mut Vec<[u32; 2]>,
 }
 
-impl Task for Escape<'_> {
+impl Task for CountSteps<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -120,14 +120,14 @@ impl Task for Escape<'_> {
 }
 
 /// Follows orbits that are known to escape, and notes those that have a point in view.
-struct Measure<'a> {
+struct CountHits<'a> {
     values: &'a [Point],
     escaped: &'a [[u32; 2]],
     goal: &'a Goal,
     found: &'a mut [Option<Orbit>],
 }
 
-impl Task for Measure<'_> {
+impl Task for CountHits<'_> {
     type Output = ();
 
     #[inline(always)]

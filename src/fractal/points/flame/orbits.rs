@@ -24,14 +24,15 @@ const FINE_UNIT: u32 = 64;
 
 /// A flame that is ready to run.
 pub struct Game {
-    rules: Vec<Rule>,
+    transforms: Vec<Compiled>,
     last: Option<(Program, f64)>,
     chances: Chances,
     blends: bool,
     pub unit: u32,
 }
 
-struct Rule {
+/// A transform that is ready to run.
+struct Compiled {
     program: Program,
     /// The row of chances from which the next transform is picked.
     row: u16,
@@ -44,16 +45,16 @@ impl Game {
         let is_whole = |transform: &Transform| transform.opacity == 0.0 || transform.opacity == 1.0;
         let unit = if flame.transforms.iter().all(is_whole) { 1 } else { FINE_UNIT };
         let mut rows = vec![flame.weights_after(None)];
-        let rule = |transform: &Transform| {
+        let compile = |transform: &Transform| {
             let weights = flame.weights_after(Some(transform));
             let row = rows.iter().position(|known| *known == weights).unwrap_or(rows.len());
             rows.extend((row == rows.len()).then_some(weights));
             // Half the opacity gives a tenth of the weight, since the tone is logarithmic.
             let weight = libm::pow(transform.opacity, std::f64::consts::LOG2_10) * f64::from(unit);
-            Rule { program: transform.compile(), row: row as u16, weight }
+            Compiled { program: transform.compile(), row: row as u16, weight }
         };
         Self {
-            rules: flame.transforms.iter().map(rule).collect(),
+            transforms: flame.transforms.iter().map(compile).collect(),
             last: flame.last.as_ref().map(|last| (last.compile(), last.opacity)),
             chances: Chances::new(&rows),
             blends: flame.blends,
@@ -94,7 +95,7 @@ impl<'a> Orbits<'a> {
             [state.points.xs[orbit], state.points.ys[orbit]] = anywhere(&mut random);
             state.colors[orbit] = uniform(random.next_u32());
         }
-        let programs = game.rules.iter().map(|rule| &rule.program);
+        let programs = game.transforms.iter().map(|compiled| &compiled.program);
         let registers = programs.chain(game.last.as_ref().map(|last| &last.0)).map(|program| {
             let mut registers = Vec::new();
             program.prepare(&mut registers);
@@ -126,25 +127,25 @@ impl<'a> Orbits<'a> {
         dealer.deal(&old.rows, random);
         let (mut filled, mut retried) = (0, 0);
         new.failures.fill(0);
-        for (index, (rule, registers)) in game.rules.iter().zip(registers).enumerate() {
+        for (index, (compiled, registers)) in game.transforms.iter().zip(registers).enumerate() {
             for orbits in dealer.hand(index).chunks(BLOCK) {
                 let (first, places) = (filled, filled..filled + orbits.len());
                 filled = places.end;
                 gather(old, orbits, registers);
-                let failed = run(&rule.program, registers, orbits.len(), random, *simd);
+                let failed = run(&compiled.program, registers, orbits.len(), random, *simd);
                 let State { points, colors, rows, failures } = &mut **new;
-                let results = &registers[rule.program.inputs..];
+                let results = &registers[compiled.program.inputs..];
                 for (values, results) in
                     [&mut points.xs, &mut points.ys, colors].into_iter().zip(results)
                 {
                     values[places.clone()].copy_from_slice(&results.0[..orbits.len()]);
                 }
                 if game.chances.has_xaos() {
-                    rows[places.clone()].fill(rule.row);
+                    rows[places.clone()].fill(compiled.row);
                 }
                 // Rounding at random keeps the faintest transforms right on average.
                 let dither = if game.unit > 1 { uniform(random.next_u32()) } else { 0.5 };
-                points.weights[places].fill((rule.weight + dither) as u32);
+                points.weights[places].fill((compiled.weight + dither) as u32);
 
                 for lane in set_bits(failed) {
                     let (place, orbit) = (first + lane, usize::from(orbits[lane]));

@@ -43,7 +43,7 @@ impl Cloud for Ifs {
 
 struct Chaos {
     game: Box<Game>,
-    shares: Vec<Share>,
+    portions: Vec<Portion>,
     points: u64,
     runs: u64,
     runs_a_chunk: u64,
@@ -51,7 +51,7 @@ struct Chaos {
 }
 
 /// A sub-attractor, and its part of the work.
-struct Share {
+struct Portion {
     sub_attractor: SubAttractor,
     rows: Range<u32>,
     points: u64,
@@ -65,7 +65,7 @@ impl Chaos {
         let total: f64 = sub_attractors.iter().map(|sub_attractor| sub_attractor.weight).sum();
         // Rounding the running sum, and not each share, deals out exactly `points`.
         let (mut weight, mut dealt, mut runs) = (0.0, 0, 0..0);
-        let mut shares = Vec::with_capacity(sub_attractors.len());
+        let mut portions = Vec::with_capacity(sub_attractors.len());
         for sub_attractor in sub_attractors {
             weight += sub_attractor.weight;
             let share = (weight / total * points as f64).round() as u64 - dealt;
@@ -73,23 +73,24 @@ impl Chaos {
             runs = runs.end..runs.end + share.div_ceil(RUN_POINTS);
             let rows = (sub_attractor.bounds.min[1] - 1.0) as u32
                 ..(sub_attractor.bounds.max[1] + 2.0) as u32;
-            shares.push(Share { sub_attractor, rows, points: share, runs: runs.clone() });
+            portions.push(Portion { sub_attractor, rows, points: share, runs: runs.clone() });
         }
         // A chunk needs enough runs to keep a player busy, even if a band skips most of them.
         let runs_a_chunk = STREAMS as u64 * (runs.end / 1024).clamp(1, 32);
         let game = Game::new(ifs, attractor.samples);
-        Ok(Self { game, shares, points, runs: runs.end, runs_a_chunk, players: Pool::default() })
+        Ok(Self { game, portions, points, runs: runs.end, runs_a_chunk, players: Pool::default() })
     }
 
     fn run(&self, number: u64) -> Run<'_> {
-        let share = &self.shares[self.shares.partition_point(|share| share.runs.end <= number)];
-        let earlier = number - share.runs.start;
+        let portion =
+            &self.portions[self.portions.partition_point(|other| other.runs.end <= number)];
+        let earlier = number - portion.runs.start;
         Run {
-            sub_attractor: &share.sub_attractor,
-            rows: share.rows.clone(),
-            points: (share.points - earlier * RUN_POINTS).min(RUN_POINTS) as usize,
+            sub_attractor: &portion.sub_attractor,
+            rows: portion.rows.clone(),
+            points: (portion.points - earlier * RUN_POINTS).min(RUN_POINTS) as usize,
             // The shift keeps a run's numbers apart from those of the next seed's runs.
-            seed: share.sub_attractor.seed ^ earlier << 40,
+            seed: portion.sub_attractor.seed ^ earlier << 40,
         }
     }
 }

@@ -29,7 +29,7 @@ const WORTH_PACKING: usize = 1 << 12;
 struct Tally {
     /// Each group's packed points.
     packed: Vec<Box<[u8]>>,
-    loose: Vec<Batch>,
+    loose: Vec<LoosePoints>,
     /// The memory that each of those takes.
     packed_bytes: usize,
     loose_bytes: usize,
@@ -38,13 +38,13 @@ struct Tally {
 }
 
 /// Some loose points, sorted by their group.
-struct Batch {
+struct LoosePoints {
     words: Vec<u16>,
     /// Where each group's words start, and then where the last end.
     starts: Vec<u32>,
 }
 
-impl Batch {
+impl LoosePoints {
     /// The hits' tints are entries of the palette, and their weights are from 1 to 2^15.
     fn new<H: Hit>(hits: &[H], groups: usize) -> Self {
         let step = 1 + u32::from(H::IS_WEIGHTED);
@@ -72,11 +72,11 @@ impl Tally {
     /// Adds hits to a tile with this many cells.
     fn add<H: Hit>(&mut self, hits: &[H], cells: usize, packer: &mut Packer) {
         let groups = cells.div_ceil(CELLS);
-        let batch = Batch::new(hits, groups);
+        let points = LoosePoints::new(hits, groups);
         self.packed.resize(groups, Box::default());
         self.is_weighted = H::IS_WEIGHTED;
-        self.loose_bytes += size_of_val(&batch.words[..]) + size_of_val(&batch.starts[..]);
-        self.loose.push(batch);
+        self.loose_bytes += size_of_val(&points.words[..]) + size_of_val(&points.starts[..]);
+        self.loose.push(points);
         if self.loose_bytes >= (2 * LOOSE * groups).max(3 * self.packed_bytes).min(1 << 30) {
             self.pack(packer);
         }
@@ -89,7 +89,7 @@ impl Tally {
     /// Packs all the loose points.
     fn pack(&mut self, packer: &mut Packer) {
         for (group, packed) in self.packed.iter_mut().enumerate() {
-            let loose = self.loose.iter().map(|batch| batch.of(group));
+            let loose = self.loose.iter().map(|points| points.of(group));
             if loose.clone().any(|words| !words.is_empty()) {
                 *packed = packer.pack(packed, loose, self.is_weighted).into();
             }
@@ -104,7 +104,8 @@ impl Tally {
         let mut bytes = Vec::with_capacity(self.bytes() + 1);
         bytes.push(self.is_weighted.into());
         for (group, packed) in self.packed.iter().enumerate() {
-            let (loose, mut packed) = (self.loose.iter().map(|batch| batch.of(group)), &packed[..]);
+            let (loose, mut packed) =
+                (self.loose.iter().map(|points| points.of(group)), &packed[..]);
             let words: usize = loose.clone().map(<[u16]>::len).sum();
             if words >= WORTH_PACKING.max(packed.len() / 4) {
                 packed = packer.pack(packed, loose, self.is_weighted);

@@ -46,17 +46,17 @@ pub struct OrbitReader<'a> {
     next: usize,
     ready: Vec<[f64; 2]>,
     /// Present once it is this reader that adds to the orbit.
-    source: Option<Source>,
+    producer: Option<Producer>,
     time_since_storing: Duration,
 }
 
-enum Source {
+enum Producer {
     Here(Box<Stepper>),
-    Thread(Receiver<Batch>),
+    Thread(Receiver<Stretch>),
 }
 
 /// Some more points of an orbit.
-struct Batch {
+struct Stretch {
     points: Vec<Point>,
     end: Position,
     time: Duration,
@@ -82,7 +82,7 @@ impl<'a> OrbitReader<'a> {
             orbit,
             next: 0,
             ready: Vec::new(),
-            source: None,
+            producer: None,
             time_since_storing: Duration::ZERO,
         }
     }
@@ -116,14 +116,14 @@ impl<'a> OrbitReader<'a> {
     /// Does one short piece of work towards a longer orbit.
     fn lengthen(&mut self) -> Result<()> {
         let bits = self.kept.key.bits;
-        let batch = match &mut self.source {
+        let stretch = match &mut self.producer {
             None => {
                 self.take_turn();
                 return Ok(());
             }
-            Some(Source::Here(stepper)) => Batch::new(stepper, self.next, bits, self.horizon),
-            Some(Source::Thread(batches)) => match batches.recv() {
-                Ok(batch) => batch,
+            Some(Producer::Here(stepper)) => Stretch::new(stepper, self.next, bits, self.horizon),
+            Some(Producer::Thread(stretches)) => match stretches.recv() {
+                Ok(stretch) => stretch,
                 Err(_) => {
                     self.work_here();
                     return Ok(());
@@ -131,20 +131,20 @@ impl<'a> OrbitReader<'a> {
             },
         };
         let orbit = Arc::make_mut(&mut self.orbit);
-        batch.points.into_iter().for_each(|point| orbit.push(point));
-        orbit.end = batch.end;
+        stretch.points.into_iter().for_each(|point| orbit.push(point));
+        orbit.end = stretch.end;
         let (length, budget) = (orbit.points.len(), self.context.shared.orbit_budget);
         if orbit.bytes() > budget {
             return Err(over_budget(budget, self.next));
         }
-        lock(&self.kept.stored).1 += batch.time;
-        self.time_since_storing += batch.time;
+        lock(&self.kept.stored).1 += stretch.time;
+        self.time_since_storing += stretch.time;
         if self.time_since_storing > STORE_EVERY {
             self.time_since_storing = Duration::ZERO;
             self.store();
         }
-        let is_here = matches!(self.source, Some(Source::Here(_)));
-        if is_here && length >= LEAST_THREADED && !batch.has_escaped {
+        let is_here = matches!(self.producer, Some(Producer::Here(_)));
+        if is_here && length >= LEAST_THREADED && !stretch.has_escaped {
             self.work_on_thread();
         }
         Ok(())
@@ -177,29 +177,29 @@ impl<'a> OrbitReader<'a> {
     }
 
     fn work_here(&mut self) {
-        self.source = Some(Source::Here(Box::new(self.stepper())));
+        self.producer = Some(Producer::Here(Box::new(self.stepper())));
     }
 
-    /// The thread ends when the orbit escapes, or when nobody wants its next batch.
+    /// The thread ends when the orbit escapes, or when nobody wants its next stretch.
     fn work_on_thread(&mut self) {
         if self.context.shared.threads == 1 {
             return;
         }
         let (mut stepper, mut length) = (self.stepper(), self.orbit.points.len());
-        let (bits, horizon, (sender, batches)) =
+        let (bits, horizon, (sender, stretches)) =
             (self.kept.key.bits, self.horizon, sync_channel(4));
         let work = move || {
             loop {
-                let batch = Batch::new(&mut stepper, length, bits, horizon);
-                let has_escaped = batch.has_escaped;
-                length += batch.points.len();
-                if sender.send(batch).is_err() || has_escaped {
+                let stretch = Stretch::new(&mut stepper, length, bits, horizon);
+                let has_escaped = stretch.has_escaped;
+                length += stretch.points.len();
+                if sender.send(stretch).is_err() || has_escaped {
                     break;
                 }
             }
         };
         if std::thread::Builder::new().spawn(work).is_ok() {
-            self.source = Some(Source::Thread(batches));
+            self.producer = Some(Producer::Thread(stretches));
         }
     }
 
@@ -222,7 +222,7 @@ impl<'a> OrbitReader<'a> {
 /// Leaves what was worked out for others, even if the render was cancelled.
 impl Drop for OrbitReader<'_> {
     fn drop(&mut self) {
-        if self.source.take().is_none() {
+        if self.producer.take().is_none() {
             return;
         }
         let budget = self.context.shared.orbit_budget;
@@ -242,7 +242,7 @@ impl Drop for OrbitReader<'_> {
     }
 }
 
-impl Batch {
+impl Stretch {
     /// Takes a millisecond or two of steps, or fewer while the orbit's `length` is small, since the
     /// reader may not want them all.
     fn new(stepper: &mut Stepper, length: usize, bits: usize, horizon: f64) -> Self {

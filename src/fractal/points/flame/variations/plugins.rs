@@ -54,11 +54,11 @@ pub const LIST: &[Variation] = &[
         [(left / right).log() * (p.w / TAU), angle * (p.w * FRAC_2_PI)]
     }),
     variation("boarders", &[], |p| {
-        let centre = [p.x, p.y].map(nearest_even);
-        let offset = [p.x - centre[0], p.y - centre[1]];
+        let center = [p.x, p.y].map(nearest_even);
+        let offset = [p.x - center[0], p.y - center[1]];
         let to_border = offset[0].abs().binary(Op::Max, offset[1].abs()).over(0.25);
         let [x, y] = scaled(offset, p.random().less(0.75).select(to_border + 0.5, 0.5));
-        p.weighted([centre[0] + x, centre[1] + y])
+        p.weighted([center[0] + x, center[1] + y])
     }),
     variation("butterfly", &[], |p| {
         let y = p.y * 2.0;
