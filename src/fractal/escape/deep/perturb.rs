@@ -43,9 +43,7 @@ impl<F: Recurrence, const N: usize, const WIDE: bool> Task for Perturb<'_, F, N,
     fn run<L: Lanes, const K: usize>(self) {
         if const { WIDE } {
             self.with_tests::<Wide<L>, 1>();
-        } else if const { N == FULL || L::WIDTH == 1 } {
-            self.with_tests::<L, 1>();
-        } else if const { N == PLAIN } {
+        } else if const { N == PLAIN && L::WIDTH > 1 } {
             self.with_tests::<L, 2>();
         } else {
             self.with_tests::<L, 1>();

@@ -74,6 +74,17 @@ impl Task for Prove<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, const K: usize>(mut self) -> Result<usize> {
+        if const { L::WIDTH == 1 } {
+            unreachable!("the scalar back end takes no shortcut")
+        } else {
+            self.prove::<L>()
+        }
+    }
+}
+
+impl Prove<'_> {
+    #[inline(always)]
+    fn prove<L: Lanes>(&mut self) -> Result<usize> {
         self.list();
         let mut marked = 0;
         for first in (0..self.table.len).step_by(L::WIDTH) {
@@ -86,9 +97,7 @@ impl Task for Prove<'_> {
         }
         Ok(marked)
     }
-}
 
-impl Prove<'_> {
     /// Lists the patches that are not known to be inside already.
     fn list(&mut self) {
         let Self { samples, table, .. } = self;
