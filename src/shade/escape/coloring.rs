@@ -13,6 +13,18 @@ use crate::keys::{Tables, Version};
 use crate::math::cos_sin_degrees;
 use crate::sample::{Channel, Statistic, TrapShape, View};
 
+/// The modes of every escape-time type. The first is the usual default.
+pub(super) const MODES: [Mode; 8] = [
+    Mode::Smooth,
+    Mode::Bands,
+    Mode::Solid,
+    Mode::Distance,
+    Mode::Stripes,
+    Mode::Trap,
+    Mode::Histogram,
+    Mode::Formula,
+];
+
 #[derive(Clone, Debug)]
 pub struct Coloring {
     pub measure: Measure,

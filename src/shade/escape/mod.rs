@@ -10,6 +10,7 @@ mod roots;
 mod shader;
 mod source;
 
+use self::coloring::MODES;
 pub use self::coloring::{Coloring, Measure};
 pub use self::fit::Fit;
 pub use self::shader::Shader;
@@ -36,18 +37,6 @@ pub struct Antialiasing {
     /// What picks the pixels to supersample. Without it, all are.
     pub refine: Option<Refine>,
 }
-
-/// The modes of every escape-time type. The first is the usual default.
-const MODES: [Mode; 8] = [
-    Mode::Smooth,
-    Mode::Bands,
-    Mode::Solid,
-    Mode::Distance,
-    Mode::Stripes,
-    Mode::Trap,
-    Mode::Histogram,
-    Mode::Formula,
-];
 
 impl Escape {
     pub fn resolve(view: View, tables: &mut Tables) -> Result<Self> {
