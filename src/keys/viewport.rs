@@ -135,10 +135,11 @@ impl ViewportKeys {
         if let Some(point) = &viewport.reference {
             check_coordinates(&self.reference, point)?;
         }
-        if has_series && version >= Version::Two && viewport.height().to_f64() < SHALLOW_HEIGHT {
-            viewport.approximation = self.approximation.or(Approximation::Series);
-        } else if has_series {
-            viewport.approximation = self.approximation.get().unwrap_or(Approximation::Linear);
+        if has_series {
+            let series =
+                (viewport.height().to_f64() < SHALLOW_HEIGHT).then_some(Approximation::Series);
+            viewport.approximation =
+                self.approximation.or_by_version(version, Approximation::Linear, series);
         }
         Ok(())
     }

@@ -65,7 +65,7 @@ pub fn assemble(
     if let Some(entry) = settings.table().entry("extends") {
         return Err(Diagnostic::new("`extends` works only in a file").at(&entry.name_span));
     }
-    version(settings.table())?;
+    Version::of(settings.table())?;
     let mut warnings = settings::apply(settings, &mut tree);
     warnings.extend(drop_inherited_version(&mut tree)?);
     for prefix in layers::prefixes(&tree) {
@@ -92,7 +92,7 @@ fn with_bases(
     if tree.entry("fractal").is_none() && tree.entry("real").or(tree.entry("location")).is_some() {
         return Err(not_a_scene(&text.name));
     }
-    version(&tree)?;
+    Version::of(&tree)?;
     folders.push((text.clone(), folder.into()));
     let Some(extends) = tree.remove("extends") else {
         layers::number(&mut tree);
@@ -122,27 +122,11 @@ fn with_bases(
     Ok(base)
 }
 
-/// The version comes before all else, as a later one may have keys that this one lacks.
-fn version(tree: &Table) -> Result<Version> {
-    let Some(entry) = tree.entry("version") else { return Ok(Version::One) };
-    let number = parse::deserialize::<u64>(&entry.node, "version")?;
-    let error = match (Version::new(number), Version::NEWEST as u64) {
-        (Some(version), _) => return Ok(version),
-        _ if number == 0 => {
-            Diagnostic::new("there is no `version` 0").with_hint("versions start at 1")
-        }
-        (_, newest) => Diagnostic::new(format!(
-            "this scene is `version` {number}, and this fracscene reads up to {newest}"
-        ))
-        .with_hint("upgrade fracscene to render it"),
-    };
-    Err(error.at(&entry.node.span))
-}
-
 /// A file with no `version` is version 1 whatever its base is, so that upgrading a base moves no
 /// other scene. This warns where the two differ.
 fn drop_inherited_version(tree: &mut Table) -> Result<Option<Diagnostic>> {
-    if !tree.entry("version").is_some_and(|entry| entry.inherited) || version(tree)? == Version::One
+    if !tree.entry("version").is_some_and(|entry| entry.inherited)
+        || Version::of(tree)? == Version::One
     {
         return Ok(None);
     }

@@ -219,8 +219,7 @@ fn read(tree: &Table, name: &str) -> Result<Animation> {
     if values.len() > MAX_KEYFRAMES {
         return Err(keys.keyframes.fault(format!("is over the limit of {MAX_KEYFRAMES}")));
     }
-    let version = still.entry("version").map(|entry| parse::deserialize(&entry.node, "version"));
-    let version = version.transpose()?.and_then(Version::new).unwrap_or(Version::One);
+    let version = Version::of(&still)?;
     let mut tracks = Tracks {
         poses: BTreeMap::new(),
         curves: curves.map_or(Ok(Vec::new()), |entry| curves::read(&entry.node, timing, &still))?,

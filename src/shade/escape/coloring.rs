@@ -213,10 +213,8 @@ fn filaments(
 fn measure(keys: &mut ColoringKeys, modes: &[Mode], version: Version) -> Result<Measure> {
     use Mode::{Bands, Distance, Histogram, Solid, Stripes};
     let memory = |keys: &mut ColoringKeys, default| keys.memory.within(2.0..=1e15, default);
-    let whole_orbit = |keys: &mut ColoringKeys| match version.pick(false, true) {
-        true => keys.whole_orbit.or(false),
-        false => keys.whole_orbit.get().unwrap_or(true),
-    };
+    let whole_orbit =
+        |keys: &mut ColoringKeys| keys.whole_orbit.or_by_version(version, true, Some(false));
     Ok(match keys.mode(modes)? {
         Bands => Measure::Bands,
         Solid => Measure::Solid,

@@ -23,13 +23,11 @@ impl Light {
     pub fn resolve(keys: &mut LightingKeys, version: Version) -> Result<Self> {
         let [right, up] = cos_sin_degrees(keys.angle.or(135.0));
         let [level, out] = cos_sin_degrees(keys.height.within(0.0..=90.0, 45.0)?);
+        let sheen = keys.sheen.or_by_version(version, 1.0, Some(0.0));
         Ok(Self {
             direction: [right * level, up * level, out],
             strength: keys.strength.within(0.0..=1.0, 0.7)?,
-            sheen: match version {
-                Version::One => keys.sheen.quietly_within(0.0..=1.0, 1.0)?,
-                _ => keys.sheen.within(0.0..=1.0, 0.0)?,
-            },
+            sheen: keys.sheen.check(sheen, 0.0..=1.0)?,
             gloss: keys.gloss.quietly_within(0.0..=1.0, 0.0)?,
         })
     }

@@ -65,10 +65,11 @@ impl Antialiasing {
         // Someone who gives `supersample` alone means every pixel to get it.
         let is_adaptive = keys.adaptive.or(version.pick(false, !keys.supersample.is_given()));
         let side = keys.supersample(if is_adaptive { version.pick(4, 2) } else { 1 })?;
-        let refine = match version.pick(false, is_adaptive) {
-            true => keys.refine.or(Refine::Detail),
-            false => keys.refine.get().unwrap_or(Refine::Colors),
-        };
+        let refine = keys.refine.or_by_version(
+            version,
+            Refine::Colors,
+            is_adaptive.then_some(Refine::Detail),
+        );
         Ok(Self { side, refine: (is_adaptive && side > 1).then_some(refine) })
     }
 }
