@@ -115,21 +115,25 @@ fn read<Keys: DeserializeOwned>(mut tree: Table, name: &str) -> Result<Keys> {
     loop {
         let root =
             Node { value: Value::Table(tree.clone()), span: Span::new(&Text::new(name, ""), 0..0) };
-        let error = match parse::deserialize(&root, "") {
+        match parse::deserialize(&root, "") {
             Ok(keys) => return Ok(keys),
-            Err(error) => error,
-        };
-        let path = error.key().unwrap_or_default().to_owned();
-        let is_for_another_type =
-            path.strip_prefix("fractal.").is_some_and(|key| !schema::types_with(key).is_empty());
-        if !is_for_another_type {
-            return Err(hints::for_unknown_key(error, &tree));
-        } else if !tree.entry(&path).is_some_and(|entry| entry.inherited) {
-            return Err(hints::for_unknown_key(error, &tree).inapplicable());
+            Err(error) => drop_key_of_other_type(&mut tree, error)?,
         }
-        // A base file may hold the keys of other types.
-        tree.remove(&path);
     }
+}
+
+/// A base file may hold the keys of other types. Any other error is given back, with a better hint.
+fn drop_key_of_other_type(tree: &mut Table, error: Diagnostic) -> Result<()> {
+    let path = error.key().unwrap_or_default().to_owned();
+    let is_for_another_type =
+        path.strip_prefix("fractal.").is_some_and(|key| !schema::types_with(key).is_empty());
+    if !is_for_another_type {
+        return Err(hints::for_unknown_key(error, tree));
+    } else if !tree.entry(&path).is_some_and(|entry| entry.inherited) {
+        return Err(hints::for_unknown_key(error, tree).inapplicable());
+    }
+    tree.remove(&path);
+    Ok(())
 }
 
 fn picture(keys: &mut SceneKeys, version: Version) -> Result<(Picture, Vec<Diagnostic>)> {
@@ -194,7 +198,10 @@ fn subject(
 
 /// The keys that were read, with their defaults. It is an error if `tree` gives any other.
 fn as_read(keys: &impl Serialize, tree: &Table) -> Result<toml::Table> {
-    let mut resolved = toml::Table::try_from(keys).map_err(Diagnostic::new)?;
+    checked_against(toml::Table::try_from(keys).map_err(Diagnostic::new)?, tree)
+}
+
+fn checked_against(mut resolved: toml::Table, tree: &Table) -> Result<toml::Table> {
     untag(&mut resolved);
     if let Some((path, entry)) = unread(tree, &resolved) {
         return Err(inapplicable(&path, &resolved).at(&entry.name_span));

@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use serde::de::value::StrDeserializer;
+use serde::de::value::{MapDeserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::complex::COMPLEX;
@@ -150,15 +150,51 @@ impl<'a> Reader<'a> {
         Fault(error.about(path).at(&entry.name_span))
     }
 
-    fn visit_entries<'de, V: Visitor<'de>>(
+    /// The items of a list that must have this length.
+    fn exactly(&self, length: usize) -> Result<Vec<Self>, Fault> {
+        let items = self.items()?;
+        let hint = match items.len() {
+            given if given == length => return Ok(items),
+            given if given > length => "a decimal comma splits a number in two: write 0.5, not 0,5",
+            _ => "write them in brackets, with commas between",
+        };
+        Err(self.fault(format!("needs {length} values, but has {}", items.len()), hint))
+    }
+
+    /// The entries of a table. If it may have only some `fields`, any other is an error.
+    fn pairs(&self, fields: Option<&[&str]>) -> Result<Vec<(&'a str, Self)>, Fault> {
+        let mut pairs = Vec::new();
+        for entry in self.entries()? {
+            match fields.filter(|fields| !fields.contains(&entry.name.as_str())) {
+                None => pairs.push((entry.name.as_str(), self.child(entry))),
+                Some(_) if self.variant.is_some() && entry.name == "type" => {}
+                Some(fields) => return Err(self.unknown_key(entry, fields)),
+            }
+        }
+        Ok(pairs)
+    }
+
+    fn visit_table<'de, V: Visitor<'de>>(
         &self,
-        entries: impl Iterator<Item = &'a Entry>,
+        fields: Option<&[&str]>,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let pairs = entries.map(|entry| (entry.name.as_str(), self.child(entry)));
-        let map = de::value::MapDeserializer::new(pairs);
+        let map = MapDeserializer::new(self.pairs(fields)?.into_iter());
         visitor.visit_map(map).map_err(|fault| Fault(fault.0.at(&self.node.span)))
     }
+
+    /// The one of `names` that a name, or a table's `type`, picks.
+    fn variant(&self, names: &'static [&'static str]) -> Result<&'static str, Fault> {
+        match self.node.as_table().map(|table| table.entry("type")) {
+            None => self.choice(names),
+            Some(Some(tag)) => self.child(tag).choice(names),
+            Some(None) => Err(self.fault("needs a `type`", suggest("", names))),
+        }
+    }
+}
+
+fn visit_list<'de, V: Visitor<'de>>(items: Vec<Reader<'_>>, visitor: V) -> Result<V::Value, Fault> {
+    visitor.visit_seq(SeqDeserializer::new(items.into_iter()))
 }
 
 impl<'de> de::IntoDeserializer<'de, Fault> for Reader<'_> {
@@ -168,6 +204,7 @@ impl<'de> de::IntoDeserializer<'de, Fault> for Reader<'_> {
     }
 }
 
+// These are compiled once for each type that is read, so they leave the work to the methods above.
 impl<'de> de::Deserializer<'de> for Reader<'_> {
     type Error = Fault;
 
@@ -241,7 +278,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(de::value::SeqDeserializer::new(self.items()?.into_iter()))
+        visit_list(self.items()?, visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(
@@ -249,15 +286,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         length: usize,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let given = self.items()?.len();
-        let hint = match given > length {
-            true => "a decimal comma splits a number in two: write 0.5, not 0,5",
-            false => "write them in brackets, with commas between",
-        };
-        match given == length {
-            true => self.deserialize_seq(visitor),
-            false => Err(self.fault(format!("needs {length} values, but has {given}"), hint)),
-        }
+        visit_list(self.exactly(length)?, visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -270,12 +299,11 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             return self.deserialize_tuple(length, visitor);
         }
         let path = Node { value: Value::String(self.path.clone()), span: self.node.span.clone() };
-        let pair = [Reader { node: &path, path: String::new(), variant: None }, self];
-        visitor.visit_seq(de::value::SeqDeserializer::new(pair.into_iter()))
+        visit_list(vec![Reader { node: &path, path: String::new(), variant: None }, self], visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.visit_entries(self.entries()?.iter(), visitor)
+        self.visit_table(None, visitor)
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -284,13 +312,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let is_field = |entry: &&Entry| fields.contains(&entry.name.as_str());
-        let is_tag = |entry: &&Entry| self.variant.is_some() && entry.name == "type";
-        let entries = self.entries()?;
-        match entries.iter().find(|entry| !is_field(entry) && !is_tag(entry)) {
-            Some(entry) => Err(self.unknown_key(entry, fields)),
-            None => self.visit_entries(entries.iter().filter(is_field), visitor),
-        }
+        self.visit_table(Some(fields), visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -299,11 +321,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let variant = match self.node.as_table().map(|table| table.entry("type")) {
-            None => self.choice(names)?,
-            Some(Some(tag)) => self.child(tag).choice(names)?,
-            Some(None) => return Err(self.fault("needs a `type`", suggest("", names))),
-        };
+        let variant = self.variant(names)?;
         visitor.visit_enum(Self { variant: Some(variant), ..self })
     }
 

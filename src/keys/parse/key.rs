@@ -53,7 +53,20 @@ impl<T> Key<T> {
 
     /// An error that points at the key's value: "`path` {complaint}".
     pub fn fault(&self, complaint: impl Display) -> Diagnostic {
-        Diagnostic::new(format!("`{}` {complaint}", self.path)).about(&self.path)
+        fault(&self.path, &complaint)
+    }
+
+    /// Gives back a number of this key if it lies in `range`, and else an error about the key.
+    pub fn check<N: Copy + PartialOrd + fmt::Debug>(
+        &self,
+        value: N,
+        range: RangeInclusive<N>,
+    ) -> Result<N> {
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        let (low, high) = range.into_inner();
+        Err(out_of_range(&self.path, [&value, &low, &high], value > high))
     }
 
     /// Points a diagnostic at one item of the key's array.
@@ -98,27 +111,18 @@ impl<T: Copy + PartialOrd + fmt::Debug> Key<T> {
     }
 }
 
-impl<T> Key<T> {
-    /// Gives back a number of this key if it lies in `range`, and else an error about the key.
-    pub fn check<N: Copy + PartialOrd + fmt::Debug>(
-        &self,
-        value: N,
-        range: RangeInclusive<N>,
-    ) -> Result<N> {
-        if range.contains(&value) {
-            return Ok(value);
-        }
-        let (low, high) = range.into_inner();
-        let [value_text, low, high_text] = [value, low, high]
-            .map(|number| format!("{number:?}").trim_end_matches(".0").to_owned());
-        let side = match value > high {
-            true => format!("over the limit of {high_text}"),
-            false => format!("but must be at least {low}"),
-        };
-        Err(self
-            .fault(format!("is {value_text}, {side}"))
-            .with_hint(format!("use a value from {low} to {high_text}")))
-    }
+fn fault(path: &str, complaint: &dyn Display) -> Diagnostic {
+    Diagnostic::new(format!("`{path}` {complaint}")).about(path)
+}
+
+fn out_of_range(path: &str, numbers: [&dyn fmt::Debug; 3], is_over: bool) -> Diagnostic {
+    let [value, low, high] =
+        numbers.map(|number| format!("{number:?}").trim_end_matches(".0").to_owned());
+    let complaint = match is_over {
+        true => format!("is {value}, over the limit of {high}"),
+        false => format!("is {value}, but must be at least {low}"),
+    };
+    fault(path, &complaint).with_hint(format!("use a value from {low} to {high}"))
 }
 
 impl<T: Serialize> Serialize for Key<T> {
