@@ -111,8 +111,7 @@ impl SceneText {
 fn fractal(scene: &Scene) -> Result<(Family, Viewport, u64)> {
     let first = scene.animation.as_ref().map(|frames| frames.frame(0, &Settings::default()));
     let first = first.transpose()?;
-    let keys: toml::Table =
-        first.as_ref().unwrap_or(scene).resolved.parse().map_err(Diagnostic::new)?;
+    let keys = first.as_ref().unwrap_or(scene).resolved_keys()?;
     let key = |name: &str| keys.get("fractal")?.get(name);
     let kind = key("type").and_then(toml::Value::as_str).unwrap_or_default();
     let power = key("power").and_then(toml::Value::as_integer).unwrap_or(2) as u32;
@@ -180,7 +179,7 @@ fn warnings(scene: &Scene, minibrot: &Minibrot) -> Result<Vec<Diagnostic>> {
                 .about(format!("layers.{index}")),
         );
     }
-    let keys: toml::Table = scene.resolved.parse().map_err(Diagnostic::new)?;
+    let keys = scene.resolved_keys()?;
     let key = |name: &str| keys.get("coloring")?.get(name);
     let is_count = matches!(key("mode").and_then(toml::Value::as_str), Some("smooth" | "bands"));
     if let Some(name) = ["fit_counts", "quantiles"].into_iter().find(|name| key(name).is_some()) {

@@ -142,7 +142,7 @@ impl SceneText {
 
 /// The view of the scene's own picture, and then that of each layer.
 pub(super) fn places(scene: &Scene) -> Result<Vec<Place>> {
-    let mut keys: toml::Table = scene.resolved.parse().map_err(Diagnostic::new)?;
+    let mut keys = scene.resolved_keys()?;
     if keys.get("animation").is_some_and(names_viewport) {
         let error = Diagnostic::new(
             "the view differs from frame to frame, so there is no one view to move",
@@ -155,7 +155,7 @@ pub(super) fn places(scene: &Scene) -> Result<Vec<Place>> {
     let mut first = scene.clone();
     if let Some(animation) = &scene.animation {
         first = animation.frame(0, &Settings::default())?;
-        keys = first.resolved.parse().map_err(Diagnostic::new)?;
+        keys = first.resolved_keys()?;
         if first.picture.subjects().any(|(_, subject)| subject.automatic_framing().is_some()) {
             // A figure that moves is framed to hold all its frames.
             let (shared, cancel) = (Shared::new(Simd::fastest(), None), AtomicBool::new(false));

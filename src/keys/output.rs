@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Version;
 use super::axes::Axes;
 use super::parse::Key;
-use super::size::{Length, Orientation, Paper, Print, SizeKeys};
+use super::parse::length::Length;
+use super::size::{Orientation, Paper, Print, SizeKeys};
 use crate::color::Rgba;
 use crate::diagnostic::{Diagnostic, Result, is_unprintable, quote};
 

@@ -207,10 +207,15 @@ impl Scene {
         (0..sweep.count()).map(|index| sweep.combination(index, &mut Vec::new())).collect()
     }
 
+    /// The resolved scene as a table.
+    pub(crate) fn resolved_keys(&self) -> Result<toml::Table> {
+        self.resolved.parse().map_err(Diagnostic::new)
+    }
+
     /// The text that an image carries. It names the file's format, so that it draws that file again.
     pub(crate) fn embedded(&self) -> String {
         let format = self.picture.canvas.format;
-        let table = (format != FileFormat::Png).then(|| self.resolved.parse::<toml::Table>());
+        let table = (format != FileFormat::Png).then(|| self.resolved_keys());
         let Some(Ok(mut table)) = table else { return self.resolved.clone() };
         if let Some(toml::Value::Table(output)) = table.get_mut("output") {
             output.insert("format".into(), format.extension().into());
@@ -224,7 +229,7 @@ impl Scene {
     }
 
     pub(crate) fn title(&self) -> Option<String> {
-        Some(self.resolved.parse::<toml::Table>().ok()?.get("title")?.as_str()?.into())
+        Some(self.resolved_keys().ok()?.get("title")?.as_str()?.into())
     }
 
     /// Text that decides the image's bytes, and is known before anything is measured. So an image
@@ -240,9 +245,7 @@ impl Scene {
 
     /// The same still, with values that were measured written into it.
     pub(crate) fn with_measured(&self, measured: &Settings) -> Result<Self> {
-        let mut tree = self.tree.clone();
-        tree.overlay(measured.table().clone());
-        let Self { picture, resolved, tree, .. } = still::resolve(tree, &self.name)?;
+        let Self { picture, resolved, tree, .. } = self.with_settings(measured)?;
         Ok(Self { picture, resolved, tree, meaning: Some(self.meaning().into()), ..self.clone() })
     }
 

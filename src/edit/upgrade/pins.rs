@@ -162,7 +162,7 @@ fn drawing(still: &Scene) -> String {
 
 /// The resolved keys of a still by their paths, apart from its version.
 fn keys(still: &Scene) -> Result<BTreeMap<String, toml::Value>> {
-    let table: toml::Table = still.resolved.parse().map_err(Diagnostic::new)?;
+    let table = still.resolved_keys()?;
     let (mut pending, mut keys) = (Vec::from_iter(table), BTreeMap::new());
     while let Some((path, value)) = pending.pop() {
         match value {

@@ -9,11 +9,12 @@ use serde::de::value::{MapDeserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::complex::COMPLEX;
-use super::key::{DECIMAL, KEY, LENGTH, PERIOD};
-use super::syntax::DECIMAL_COMMA_HINT;
+use super::decimal::DECIMAL;
+use super::key::KEY;
+use super::length::{LENGTH, Length};
+use super::period::PERIOD;
 use super::{Entry, Node, Value, slips};
 use crate::diagnostic::{Diagnostic, Result, quote, suggest};
-use crate::keys::size::Length;
 use crate::math::Decimal;
 
 /// Reads a typed value from the node at this dotted path.
@@ -72,7 +73,7 @@ impl<'a> Reader<'a> {
         // A long number in a string may be wrapped over lines.
         let joined: String = text.lines().map(str::trim).collect();
         joined.replace('−', "-").replace('_', "").parse().map_err(|reason| match reason {
-            _ if text.contains(',') => self.fault("has a decimal comma", DECIMAL_COMMA_HINT),
+            _ if text.contains(',') => self.fault("has a decimal comma", slips::DECIMAL_COMMA_HINT),
             _ if text.to_lowercase().contains("nan") => {
                 self.fault("is NaN, not a number", "write a finite number")
             }

@@ -8,18 +8,14 @@ use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{Error, SeqAccess, Visitor};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::math::Decimal;
 
-/// Names by which these types ask the scene's deserialiser for more than a plain value.
+/// The name by which a key asks the scene's deserialiser for its path too.
 pub(super) const KEY: &str = "$key";
-pub(super) const DECIMAL: &str = "$decimal";
-pub(super) const LENGTH: &str = "$length";
-pub(super) const PERIOD: &str = "$period";
 
 #[derive(Clone, Debug)]
 pub struct Key<T> {
@@ -163,35 +159,5 @@ impl<T: JsonSchema> JsonSchema for Key<T> {
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         generator.subschema_for::<T>()
-    }
-}
-
-impl Serialize for Decimal {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Decimal {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(rename = "$decimal")]
-        struct Digits(String);
-
-        Digits::deserialize(deserializer)?.0.parse().map_err(D::Error::custom)
-    }
-}
-
-impl JsonSchema for Decimal {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "Decimal".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": "number" })
     }
 }

@@ -1,13 +1,16 @@
 //! From TOML text to typed keys, keeping every digit and the place of every value.
 
 mod complex;
+mod decimal;
 mod deserialize;
 mod key;
+pub mod length;
 mod period;
 pub mod slips;
 mod string;
 mod syntax;
 mod tree;
+mod typos;
 
 pub use complex::RealOrComplex;
 pub use deserialize::{deserialize, plain_name};

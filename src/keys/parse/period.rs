@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+/// The name by which this type asks the scene's deserialiser for either form.
+pub(super) const PERIOD: &str = "$period";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Period {
     /// Fitted to what is in view.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::{Node, Value};
 use crate::math::Decimal;
 
+pub const DECIMAL_COMMA_HINT: &str = "write a decimal point, as in 2.5, and 1000 with no separator";
 pub const KEYFRAMES_HINT: &str =
     "start each keyframe with the line [[animation.keyframes]], in double brackets";
 

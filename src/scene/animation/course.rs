@@ -180,7 +180,7 @@ struct Defaults {
 impl Defaults {
     fn of(tree: &Table, name: &str) -> Option<Self> {
         let scene = still::resolve(tree.clone(), name).ok()?;
-        Some(Self { values: scene.resolved.parse().ok()?, view: known_view(scene.picture) })
+        Some(Self { values: scene.resolved_keys().ok()?, view: known_view(scene.picture) })
     }
 
     fn get(&self, path: &str) -> Option<&toml::Value> {
