@@ -8,7 +8,7 @@ use std::ops::Range;
 use toml_edit::{Document, Item, Key, Value};
 
 use crate::diagnostic::{Diagnostic, Result, Text};
-use crate::keys::parse::{self, plain_name};
+use crate::keys::parse::{self, key_name};
 use crate::sort;
 
 /// The steps to a key, in the loader's spelling. A table in a list has its number as a step.
@@ -66,9 +66,7 @@ pub fn key_path(dotted: &str) -> KeyPath {
 }
 
 fn child(path: &[String], name: &str) -> KeyPath {
-    // The keys of an L-system's rules are its symbols, where `F` and `f` differ.
-    let is_symbol = path.last().is_some_and(|parent| parent == "rules");
-    [path, &[if is_symbol { name.into() } else { plain_name(name, "_") }]].concat()
+    [path, &[key_name(path.last().map_or("", String::as_str), name)]].concat()
 }
 
 impl Layout {

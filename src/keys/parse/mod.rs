@@ -16,7 +16,7 @@ pub use complex::RealOrComplex;
 pub use deserialize::{deserialize, plain_name};
 pub use key::Key;
 pub use period::Period;
-pub use syntax::{parse, parse_setting};
+pub use syntax::{key_name, parse, parse_setting};
 pub use tree::{Entry, Node, Table, Value, rivals};
 
 /// The name that a scene gives to one choice of an enum.

@@ -35,17 +35,21 @@ pub fn parse_setting(setting: &str) -> Result<Table> {
     }
 }
 
+/// The loader's spelling of a key in the table called `parent`.
+pub fn key_name(parent: &str, written: &str) -> String {
+    match parent {
+        // An L-system's symbols, and the names in a formula, differ by letter case.
+        "rules" | "parameters" => written.into(),
+        _ => plain_name(written, "_"),
+    }
+}
+
 fn table(text: &Arc<Text>, parent: &str, parsed: DeTable<'_>, depth: usize) -> Result<Table> {
     let mut entries = Vec::new();
     let mut seen = BTreeSet::new();
     for (key, value) in parsed {
         let name_span = Span::new(text, key.span());
-        // The keys of an L-system's rules are its symbols, where `F` and `f` differ. Those of
-        // `parameters` are names in formulas, where they differ too.
-        let name = match parent {
-            "rules" | "parameters" => key.into_inner().into_owned(),
-            _ => plain_name(key.get_ref(), "_"),
-        };
+        let name = key_name(parent, key.get_ref());
         if !seen.insert(name.clone()) {
             return Err(Diagnostic::new(format!("{} is given twice", quote(&name)))
                 .with_hint("letter case and British spelling make no difference; remove one")

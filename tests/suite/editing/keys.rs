@@ -181,3 +181,11 @@ fn any_edits_of_the_shipped_scenes_read_back_and_keep_every_comment() {
         }
     }
 }
+
+#[test]
+fn parameters_that_differ_in_case_are_different_keys() {
+    let mut text = SceneText::new("[fractal.parameters]\nk = 1\nK = 2\n", None);
+    text.set("fractal.parameters.K", "3").unwrap();
+    text.set("fractal.parameters.Colour", "4").unwrap();
+    assert_eq!(text.as_str(), "[fractal.parameters]\nk = 1\nK = 3\nColour = 4\n");
+}
