@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::layout::{KeyPath, Layout, key_path};
 use super::splice;
 use crate::diagnostic::{Diagnostic, Result, Text, quote};
+use crate::fractal::STARTERS;
 use crate::keys::parse::rivals;
 use crate::math::Decimal;
 use crate::scene::{Scene, Settings};
@@ -127,6 +128,26 @@ impl SceneText {
                 splice::remove_bytes(&mut self.text, header);
             }
             return Ok(());
+        }
+    }
+
+    /// A starter suggests a view in comments such as `# zoom = 500`. This takes out those that
+    /// would clash with a key of the text if their `#` were removed. Other comments stay.
+    pub(super) fn remove_clashing_suggestions(&mut self) {
+        let heading = self.text.lines().next();
+        let starter = STARTERS.iter().find(|(_, starter)| starter.lines().next() == heading);
+        let lines = starter.into_iter().flat_map(|(_, starter)| starter.lines());
+        for line in
+            lines.skip_while(|line| *line != "[viewport]").take_while(|line| !line.is_empty())
+        {
+            let Some((name, _)) = line.strip_prefix("# ").and_then(|rest| rest.split_once(" = "))
+            else {
+                continue;
+            };
+            let is_given = |name: &str| self.get(&format!("viewport.{name}")).is_some();
+            if is_given(name) || rivals("viewport", name).iter().copied().any(is_given) {
+                self.text = self.text.replacen(&format!("\n{line}\n"), "\n", 1);
+            }
         }
     }
 

@@ -85,7 +85,11 @@ impl SceneText {
 
     /// Writes the view of the scene's own picture, and gives all its [`places`] as they then are.
     pub(super) fn write_own_place(&mut self, old: &Place, new: &Place) -> Result<Vec<Place>> {
+        let before = self.clone();
         self.write_place("", old, new)?;
+        if *self != before {
+            self.remove_clashing_suggestions();
+        }
         let scene = self.load()?;
         let places = places(&scene)?;
         if scene.sweep.is_some() && !places[0].is_same_view(new) {

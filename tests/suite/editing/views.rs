@@ -141,3 +141,16 @@ fn an_animation_moves_only_if_its_view_holds_still() {
     let error = SceneText::new(&animation("viewport.zoom"), None).move_view(&step(None, "4", 0.0));
     assert!(error.unwrap_err().message().contains("from frame to frame"));
 }
+
+#[test]
+fn every_suggestion_that_is_left_in_a_moved_starter_can_be_taken() {
+    for (_, starter) in STARTERS {
+        let text = moved(starter, &step(Some([900.0, 500.0]), "2", 5.0));
+        let is_key = |line: &&str| line.split(' ').nth(1) == Some("=");
+        let lines = text.lines().map(|line| line.strip_prefix("# ").filter(is_key).unwrap_or(line));
+        let taken = lines.collect::<Vec<_>>().join("\n");
+        SceneText::new(&taken, None).load().unwrap_or_else(|error| panic!("{error}\n{taken}"));
+    }
+    let own = "[fractal]\ntype = 'mandelbrot'\n[viewport]\n# zoom = 500\n";
+    assert!(moved(own, &step(None, "2", 0.0)).contains("# zoom = 500"));
+}
