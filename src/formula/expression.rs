@@ -30,7 +30,6 @@ pub struct Expression {
     /// The nodes that the value needs, for working it out once, and the places of its two parts.
     nodes: Vec<Node>,
     value: [usize; 2],
-    is_real: bool,
     read: BTreeSet<String>,
     warnings: Vec<Problem>,
 }
@@ -51,7 +50,6 @@ impl Expression {
             nodes: nodes.collect(),
             value: value.parts().map(|part| place(part.id)),
             program: Program::for_results(&graph, &inputs, &value.parts()),
-            is_real: value.is_real(),
             read: scope.read.into_iter().map(str::to_owned).collect(),
             warnings: scope.warnings,
         })
@@ -63,8 +61,9 @@ impl Expression {
     }
 
     /// Whether the value is sure to be real, whatever the inputs are.
+    #[cfg(test)]
     pub fn is_real(&self) -> bool {
-        self.is_real
+        self.nodes[self.value[1]] == Node::Constant(0)
     }
 
     pub fn warnings(&self) -> &[Problem] {

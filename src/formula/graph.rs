@@ -175,7 +175,7 @@ impl<'g> Real<'g> {
         self.entry().is_never_negative
     }
 
-    pub fn is_truth(self) -> bool {
+    fn is_truth(self) -> bool {
         self.entry().is_truth
     }
 

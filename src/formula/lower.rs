@@ -15,6 +15,9 @@ use super::problem::{MOST_VARIABLES, Problem, Source};
 use super::syntax::{Block, Kind, Operator, Statement, Term};
 use crate::diagnostic::quote;
 
+const MOST_BRANCH_VARIABLES: usize = 1 << 20;
+const MOST_WARNINGS: usize = 10;
+
 type Result<T> = std::result::Result<T, Problem>;
 
 pub type Variables<'a, 'g> = BTreeMap<&'a str, Complex<'g>>;
@@ -399,9 +402,6 @@ impl<'a, 'g> Scope<'a, 'g> {
         }
     }
 }
-
-const MOST_BRANCH_VARIABLES: usize = 1 << 20;
-const MOST_WARNINGS: usize = 10;
 
 fn is_arithmetic(operator: Operator) -> bool {
     use Operator::{Add, Divide, Multiply, Power, Subtract};

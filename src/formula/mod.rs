@@ -10,10 +10,10 @@
 //! then be shared between threads. A result depends only on its own inputs: never on the other
 //! samples, the back end or the CPU.
 //!
-//! A flame's transforms have no source. They build a graph and its program themselves.
-//!
 //! Two rules make that so. The sign of a zero changes nothing, which also lets the compiler drop
 //! the imaginary part of a real number. And no result depends on the sign or payload of a NaN.
+//!
+//! A flame's transforms have no source. They build a graph and its program themselves.
 
 // The modules are in the order that data flows. Each imports only from those above it.
 
@@ -65,19 +65,16 @@ mod fuzz;
 #[cfg(test)]
 mod tests;
 
-pub use driver::{INSIDE, Samples, Scratch};
-pub use expression::{Column, Expression};
+pub(crate) use driver::{INSIDE, Samples, Scratch};
+pub(crate) use expression::{Column, Expression};
 pub use fuzz::fuzz;
 pub(crate) use graph::{Graph, Real};
-pub use lower::{assigned_variables, mentioned_names};
-pub use machine::BLOCK;
-pub(crate) use machine::Register;
-pub use map::{Map, Points};
-pub use names::Names;
+pub(crate) use lower::{assigned_variables, mentioned_names};
+pub(crate) use machine::{BLOCK, Register};
+pub(crate) use map::{Map, Points};
+pub(crate) use names::Names;
 pub(crate) use op::Op;
-pub use orbit::{DEFAULT_UNTIL, Orbit, Rule, Wanted, Watcher};
-pub use problem::{Problem, Source};
+pub(crate) use orbit::{DEFAULT_UNTIL, Orbit, Rule, Wanted, Watcher};
+pub(crate) use problem::{Problem, Source};
 pub(crate) use program::Program;
-pub use syntax::Operator;
-
-pub use crate::simd::elementary;
+pub(crate) use syntax::Operator;

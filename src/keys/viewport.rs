@@ -79,7 +79,7 @@ pub struct Viewport {
     pub approximation: Approximation,
 }
 
-const MAX_COORDINATE: f64 = 1e30;
+pub const MAX_COORDINATE: f64 = 1e30;
 /// A view that is higher than this is not deep at any likely size in pixels.
 const SHALLOW_HEIGHT: f64 = 1e-6;
 

@@ -7,7 +7,7 @@ use super::animation::curves;
 use super::layers;
 use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::keys::output::OutputKeys;
-use crate::keys::parse::{self, Table, Value};
+use crate::keys::parse::{self, Node, Table, Value};
 
 /// Each key that chooses which other keys apply, with the start that those keys' paths share.
 const CHOICES: [(&str, &str); 3] =
@@ -88,10 +88,7 @@ fn keyframes(tree: &mut Table) -> impl Iterator<Item = &mut Table> {
         Some(Value::Array(items)) => &mut items[..],
         _ => &mut [],
     };
-    items.iter_mut().filter_map(|item| match &mut item.value {
-        Value::Table(keyframe) => Some(keyframe),
-        _ => None,
-    })
+    items.iter_mut().filter_map(Node::as_table_mut)
 }
 
 /// Takes out of the keyframes each key that would hide a setting in every frame. A key that one

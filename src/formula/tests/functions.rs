@@ -45,7 +45,7 @@ fn complex_functions_match_high_precision_values() {
 /// `libm` is itself within an ulp, so these bounds are as tight as it can show.
 #[test]
 fn real_functions_are_as_close_as_stated() {
-    use elementary::*;
+    use crate::simd::elementary::*;
     let mut random = Random::new(1);
     let special =
         [0.0, 1.0, -1.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN, 710.6, 711.0, -746.0];

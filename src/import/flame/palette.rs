@@ -3,6 +3,7 @@
 use super::xml::{self, Element};
 use crate::diagnostic::Result;
 use crate::lexer::FileSlice;
+use crate::palette::file::stops;
 
 const ENTRIES: usize = 256;
 
@@ -30,8 +31,7 @@ pub fn read(children: &[Element<'_>]) -> Result<Option<Vec<String>>> {
 }
 
 pub fn css(color: [f64; 3]) -> String {
-    let [red, green, blue] = color.map(|channel| channel.round() as u8);
-    format!("#{red:02x}{green:02x}{blue:02x}")
+    stops::hex(color.map(|channel| channel.round() as u8))
 }
 
 fn one(color: &Element<'_>, entries: &mut Entries) -> Result<()> {

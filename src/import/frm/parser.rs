@@ -12,7 +12,7 @@ pub const FUNCTIONS: [&str; 34] = [
     "flip", "abs", "floor", "ceil", "trunc", "round", "srand", "fn1", "fn2", "fn3", "fn4",
 ];
 /// What `|a|` is a call of.
-pub const BARS: &str = "norm";
+const BARS: &str = "norm";
 
 /// These bound the recursion of every later pass. Fractint allows 200 `if` statements.
 const MAX_DEPTH: usize = 300;

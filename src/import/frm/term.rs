@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-pub use crate::formula::Operator;
+pub(super) use crate::formula::Operator;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {

@@ -1,5 +1,7 @@
 //! The 256 colours that a VGA card starts with, which Fractint draws L-systems in.
 
+use crate::palette::file::stops::hex;
+
 /// Levels run from 0 to 63.
 const GREYS: [u8; 16] = [0, 5, 8, 11, 14, 17, 20, 24, 28, 32, 36, 40, 45, 50, 56, 63];
 /// Each ring of 24 hues takes its channels through five levels.
@@ -32,6 +34,5 @@ pub fn color(index: u8) -> String {
         }
         248.. => [0; 3],
     };
-    let [red, green, blue] = levels.map(|level| (u32::from(level) * 255 + 31) / 63);
-    format!("#{red:02x}{green:02x}{blue:02x}")
+    hex(levels.map(|level| ((u32::from(level) * 255 + 31) / 63) as u8))
 }

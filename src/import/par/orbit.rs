@@ -1,6 +1,6 @@
 //! Writes an entry's fractal as a scene's `formula`, from a built-in type or from a formula's text.
 
-use super::coloring::{self, Orbits};
+use super::coloring::{self, Orbits, clamped};
 use super::grid::{self, Grid};
 use super::lyapunov::Lyapunov;
 use super::picture::Picture;
@@ -98,7 +98,6 @@ pub fn built_in(picture: &Picture<'_>) -> Result<(Program, Orbits)> {
     let points = Grid::new(&picture.frame).scattered();
     let mut program = settled(picture, &recipe, &around, &points)?;
     if around.ending == Ending::Never {
-        let clamped = |part| format!("min(max({part}(z), -3.4028235e38), 3.4028235e38)");
         program.step.push(format!("z = complex({}, {})", clamped("re"), clamped("im")));
     }
     Ok((program, orbits))

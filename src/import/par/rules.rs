@@ -89,6 +89,9 @@ pub struct Potential {
     pub bailout: f64,
 }
 
+/// The bailout that the distance estimate needs.
+pub const FAR: f64 = 535.5;
+
 /// `distest`: colouring by the estimated distance to the set.
 #[derive(Clone, Copy)]
 pub struct Estimator {
@@ -198,8 +201,6 @@ impl Rules {
 
     /// The square of the escape radius, given the type's own.
     pub fn bailout(&self, usual: f64) -> f64 {
-        /// What the distance estimate needs.
-        const FAR: f64 = 535.5;
         let of_potential = self.potential.map(|given| given.bailout).filter(|size| *size > 0.0);
         let bailout = of_potential.or(self.bailout).or(self.biomorph.map(|_| 100.0));
         match self.estimator {

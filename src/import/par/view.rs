@@ -3,6 +3,7 @@
 use super::words::numbers;
 use crate::diagnostic::Result;
 use crate::import::builder::{SceneBuilder, number};
+use crate::keys::viewport::MAX_COORDINATE;
 use crate::lexer::Value;
 use crate::math::{Decimal, cos_sin_degrees};
 
@@ -13,8 +14,6 @@ pub const SCREEN: f64 = 4.0 / 3.0;
 pub const UNSEEN_SKEW: f64 = 0.1;
 /// A view this near to 4:3 was meant to have square pixels.
 const UNSEEN_STRETCH: f64 = 0.03;
-/// A scene's own limit.
-const MAX_COORDINATE: f64 = 1e30;
 /// Far finer than a pixel, and few enough to hide rounding.
 const SHORT_DIGITS: usize = 12;
 /// Enough to put each sample where Fractint does.

@@ -183,9 +183,11 @@ pub fn table_hint(path: &str, node: &Node) -> String {
     }
 }
 
+/// The keys that take one colour.
+pub const COLOR_KEYS: [&str; 3] = ["palette.inside", "output.background", "axes.color"];
+
 pub fn is_color_key(path: &str) -> bool {
-    ["palette.inside", "output.background", "axes.color"].contains(&path)
-        || path.starts_with("palette.colors[")
+    COLOR_KEYS.contains(&path) || path.starts_with("palette.colors[")
 }
 
 /// What to write in place of a value where the text at `path` belongs.

@@ -112,21 +112,15 @@ impl Table {
 
     pub fn entry_mut(&mut self, path: &str) -> Option<&mut Entry> {
         match path.split_once('.') {
-            Some((name, rest)) => match &mut self.entry_mut(name)?.node.value {
-                Value::Table(table) => table.entry_mut(rest),
-                _ => None,
-            },
+            Some((name, rest)) => self.entry_mut(name)?.node.as_table_mut()?.entry_mut(rest),
             None => self.0.iter_mut().find(|entry| entry.name == path),
         }
     }
 
     pub fn remove(&mut self, path: &str) -> Option<Entry> {
-        let (name, rest) = path.split_once('.').map_or((path, None), |(a, b)| (a, Some(b)));
-        let index = self.0.iter().position(|entry| entry.name == name)?;
-        match (rest, &mut self.0[index].node.value) {
-            (None, _) => Some(self.0.remove(index)),
-            (Some(rest), Value::Table(table)) => table.remove(rest),
-            _ => None,
+        match path.split_once('.') {
+            Some((name, rest)) => self.entry_mut(name)?.node.as_table_mut()?.remove(rest),
+            None => self.0.iter().position(|entry| entry.name == path).map(|at| self.0.remove(at)),
         }
     }
 

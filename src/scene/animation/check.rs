@@ -16,8 +16,8 @@ use crate::scene::Picture;
 /// and an ordinary frame takes a few hundred.
 const BUDGET: u64 = 2_000_000;
 /// The limits of the escape-time types are plain ranges, which a value cannot leave on its way
-/// between two keyframes, unless it follows a curve or a spline. Only
-/// the limits on a number's digits remain, and a few frames show those.
+/// between two keyframes, unless it follows a curve or a spline. Only the limits on a number's
+/// digits remain, and a few frames show those.
 const ESCAPE_BUDGET: u64 = 10_000;
 /// The keyframes come first and are allowed more, so that only huge scenes have any left out.
 const KEYFRAME_BUDGET: u64 = 10_000_000;

@@ -7,8 +7,7 @@ use crate::diagnostic::{Diagnostic, Span, quote};
 use crate::fractal::Subject;
 use crate::keys::parse::{Entry, Node, Table, Value};
 use crate::keys::viewport::Viewport;
-use crate::math::Bounds;
-use crate::math::{Decimal, Extended};
+use crate::math::{Bounds, Decimal, Extended};
 use crate::scene::{Picture, layers, still};
 
 /// The keys that place the view. Each has a default that depends on the others.

@@ -4,6 +4,7 @@ use super::SIZES;
 use crate::color::Color;
 use crate::diagnostic::Result;
 use crate::keys::palette::PaletteKeys;
+use crate::keys::parse::slips::COLOR_KEYS;
 use crate::keys::parse::{self, Node, Table, Value};
 use crate::math::Decimal;
 use crate::scene::keyframes::Easing;
@@ -13,7 +14,6 @@ use crate::scene::layers;
 const COORDINATES: [&str; 4] = ["viewport.center", "viewport.x", "viewport.y", "fractal.c"];
 /// An `f64` lies between 1e-324 and 1e309, so digits further than this from the point are lost.
 const F64_PLACES: i64 = 400;
-const COLORS: [&str; 3] = ["palette.inside", "output.background", "axes.color"];
 const PALETTE: &str = "palette.colors";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Pose {
     pub fn new(frame: u32, easing: Option<Easing>, node: &Node, path: &str) -> Result<Self> {
         let (form, numbers) = match layers::split_path(path).1 {
             PALETTE => (Form::Palette, Vec::new()),
-            key if COLORS.contains(&key) => {
+            key if COLOR_KEYS.contains(&key) => {
                 let text: String = parse::deserialize(node, path)?;
                 let color = Color::parse(&text.trim().to_lowercase());
                 let Color { rgb: [r, g, b], alpha } =

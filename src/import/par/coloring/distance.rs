@@ -4,7 +4,7 @@ use super::Writer;
 use super::case::{Case, Range};
 use crate::import::frm::literal;
 use crate::import::par::grid::spans;
-use crate::import::par::rules::Estimator;
+use crate::import::par::rules::{Estimator, FAR};
 use crate::import::par::view::View;
 
 /// The estimated distance to the set.
@@ -32,7 +32,7 @@ impl Writer<'_> {
         let added = if self.orbits.adds_pixel || is_old { " + 1" } else { "" };
         let next = format!("derivative = 2*z_before*derivative{added}");
         self.watch(&["derivative = 1; z_before = z"], &[&next, "z_before = z"]);
-        let far = self.orbits.bailout.max(535.5) + 3.0;
+        let far = self.orbits.bailout.max(FAR) + 3.0;
         let steep = literal((2.0 * far * libm::log(far)).round());
         let size = match self.rules.release {
             ..1827 => "abs(derivative)",

@@ -5,6 +5,11 @@ use super::case::{Case, Range};
 use crate::import::par::palette::COLORS;
 use crate::import::par::rules::{Inside, Test};
 
+/// The part `re` or `im` of z, held within the range of `f32` as it is along a star trail.
+pub fn clamped(part: &str) -> String {
+    format!("min(max({part}(z), -3.4028235e38), 3.4028235e38)")
+}
+
 impl Writer<'_> {
     pub(super) fn inside(&mut self) -> Case {
         let lag = self.orbits.lag;
@@ -79,7 +84,6 @@ impl Writer<'_> {
 
     fn star_trail(&mut self) -> Case {
         let first = 1 + self.orbits.lag;
-        let clamped = |part| format!("min(max({part}(z), -3.4028235e38), 3.4028235e38)");
         self.watch(
             &["first_slope = 0; return_at = 0"],
             &[

@@ -7,6 +7,7 @@ mod outside;
 
 use self::case::{Case, Range};
 use self::distance::GAP;
+pub use self::inside::clamped;
 use super::compress;
 use super::palette::{COLORS, Palette};
 use super::rules::{Inside, Outside, Rules};
