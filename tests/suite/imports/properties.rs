@@ -144,3 +144,16 @@ fn every_way_of_saving_gives_the_same_result() {
         }
     }
 }
+
+#[test]
+fn every_kind_of_file_that_can_be_imported_is_sent_there_by_the_loader() {
+    let error = import_bytes("a.unknown", b"text", None).unwrap_err();
+    let (_, endings) = error.hint().unwrap().split_once(": ").unwrap();
+    let folder = crate::common::Folder::new();
+    for ending in endings.split(", ").filter(|ending| *ending != ".toml") {
+        let name = format!("a{ending}");
+        folder.write(&name, "another program's text");
+        let error = fracscene::Scene::load(folder.path(&name)).unwrap_err();
+        assert!(error.hint().is_some_and(|hint| hint.contains("fracscene import")), "{name}");
+    }
+}
