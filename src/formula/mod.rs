@@ -65,8 +65,9 @@ mod fuzz;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use driver::{INSIDE, Samples, Scratch};
-pub(crate) use expression::{Column, Expression};
+pub(crate) use driver::{Samples, Scratch};
+pub use expression::Column;
+pub(crate) use expression::Expression;
 pub use fuzz::fuzz;
 pub(crate) use graph::{Graph, Real};
 pub(crate) use lower::{assigned_variables, mentioned_names};

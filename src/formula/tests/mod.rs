@@ -7,6 +7,7 @@ mod naive;
 mod orbits;
 mod random;
 
+use super::driver::INSIDE;
 use super::*;
 use crate::simd::Simd;
 

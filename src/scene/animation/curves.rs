@@ -96,8 +96,7 @@ fn compile(node: &Node, path: &str) -> Result<Arc<Expression>> {
     let text: String = parse::deserialize(node, path)?;
     let names = ["t", "time", "frame", "frames"].into_iter().fold(Names::default(), Names::real);
     let compiled = Expression::compile(Source::new("curve", &text), &names).map_err(|problem| {
-        let error = problem.to_diagnostic().within(&problem.bytes);
-        Table::with("curve", node.clone()).locate(error).about(TABLE)
+        Table::with("curve", node.clone()).locate(problem.into_diagnostic()).about(TABLE)
     });
     compiled.map(Arc::new)
 }
