@@ -77,17 +77,6 @@ impl Scene {
     pub fn to_toml(&self) -> String {
         self.embedded()
     }
-
-    /// How many frames it has. A still has one.
-    ///
-    /// ```
-    /// let text = "fractal.type = 'julia'\nanimation = { seconds = 2, fps = 25 }";
-    /// assert_eq!(fracscene::Scene::from_toml(text)?.frame_count(), 50);
-    /// # Ok::<(), fracscene::Diagnostic>(())
-    /// ```
-    pub fn frame_count(&self) -> u32 {
-        self.animation.as_ref().map_or(1, |animation| animation.frames)
-    }
 }
 
 /// Renders scenes to files or to memory. No setting here changes a pixel.

@@ -70,7 +70,7 @@ impl Frames {
     }
 
     pub fn count(&self) -> u32 {
-        self.0.scene.animation.as_ref().map_or(1, |animation| animation.frames)
+        self.0.scene.frame_count()
     }
 
     /// A frame whose colours are not fitted yet. That is enough to tell whether it is up to date.

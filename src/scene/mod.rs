@@ -182,6 +182,17 @@ impl Scene {
         self.picture.canvas.height
     }
 
+    /// How many frames it has. A still has one.
+    ///
+    /// ```
+    /// let text = "fractal.type = 'julia'\nanimation = { seconds = 2, fps = 25 }";
+    /// assert_eq!(fracscene::Scene::from_toml(text)?.frame_count(), 50);
+    /// # Ok::<(), fracscene::Diagnostic>(())
+    /// ```
+    pub fn frame_count(&self) -> u32 {
+        self.animation.as_ref().map_or(1, |animation| animation.frames)
+    }
+
     /// What is allowed, but probably not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

@@ -34,9 +34,7 @@ impl Contents {
         let scene = Scene::load(path)?;
         let scenes = scene.combinations()?;
         let texts: Vec<_> = scenes.iter().map(|scene| scene.resolved.as_str()).collect();
-        let count =
-            |scene: &Scene| scene.animation.as_ref().map_or(1, |animation| animation.frames);
-        let frames = scenes.iter().map(count).try_fold(0, u32::checked_add);
+        let frames = scenes.iter().map(Scene::frame_count).try_fold(0, u32::checked_add);
         let frames = frames.filter(|frames| *frames <= MAX_FRAMES).ok_or_else(|| {
             Diagnostic::new(format!("the sweep is over the limit of {MAX_FRAMES} frames in a lock"))
                 .in_file(path.display())
