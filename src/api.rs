@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::diagnostic::{Diagnostic, Result, Text};
 use crate::import::{self, ImportOptions, Imported};
-use crate::render::{self, Frames, Job, Product, Sink, Strip, strip_count};
+use crate::render::{self, Frames, Product, strip_count};
 use crate::sample::{Context, Progress, Shared};
 use crate::scene::{Scene, Settings};
 use crate::simd::Simd;
@@ -208,7 +208,9 @@ impl<'a> Renderer<'a> {
         let (header, cancel, progress) = (&header, self.cancel, Box::new(&self.progress));
         let request = Request { destination, header, scene: Some(scene), cancel, progress };
         let Writer { sink, product, strips } = kind.open(request)?;
-        let mut warnings = self.run(Frames::new(scene, &self.context())?, strips, product, sink)?;
+        let context = &self.context();
+        let mut warnings =
+            render::run_one(Frames::new(scene, context)?, strips, product, sink, context)?;
         warnings.append(&mut lock(&kept));
         Ok(warnings)
     }
@@ -246,8 +248,9 @@ impl<'a> Renderer<'a> {
             let error = Diagnostic::new(format!("there is no frame {frame}"));
             return Err(scene.locate(error.with_hint(format!("the frames are 0 to {last}"))));
         }
+        let context = &self.context();
         // A frame may be transparent where the first one is not.
-        let frames = Frames::new(scene, &self.context())?.alone(frame, &self.context())?;
+        let frames = Frames::new(scene, context)?.alone(frame, context)?;
         let canvas = frames.scene().picture.canvas;
         let mut pixels = Vec::new();
         let reserved =
@@ -255,12 +258,8 @@ impl<'a> Renderer<'a> {
         reserved.map_err(|_| {
             Diagnostic::new("the image does not fit in memory").with_hint("render it to a file")
         })?;
-        let warnings = self.run(
-            frames,
-            0..strip_count(&canvas).into(),
-            Product::Pixels,
-            Box::new(&mut pixels),
-        )?;
+        let (strips, sink) = (0..strip_count(&canvas).into(), Box::new(&mut pixels));
+        let warnings = render::run_one(frames, strips, Product::Pixels, sink, context)?;
         let channels = 3 + u32::from(canvas.has_alpha);
         Ok(Image {
             width: canvas.width,
@@ -296,36 +295,5 @@ impl<'a> Renderer<'a> {
 
     fn context(&self) -> Context<'_> {
         Context { shared: &self.shared, cancel: self.cancel, progress: &self.progress }
-    }
-
-    fn run(
-        &self,
-        frames: Frames,
-        strips: std::ops::Range<u64>,
-        product: Product,
-        sink: Box<dyn Sink + '_>,
-    ) -> Result<Vec<Diagnostic>> {
-        let mut outcome = Err(Diagnostic::cancelled());
-        let job = Job {
-            strips: strips.end - strips.start,
-            paintings: render::paintings(frames, strips),
-            product,
-            sink,
-            progress: Box::new(&self.progress),
-            done: Box::new(|ended| outcome = ended),
-        };
-        render::run(std::iter::once(job), &self.shared, self.cancel);
-        outcome
-    }
-}
-
-impl Sink for &mut Vec<u8> {
-    fn accept(&mut self, strip: Strip) -> Result<()> {
-        self.extend(strip.pixels);
-        Ok(())
-    }
-
-    fn finish(self: Box<Self>) -> Result<()> {
-        Ok(())
     }
 }

@@ -1,10 +1,23 @@
-//! Small tools for sharing values between threads.
+//! Small tools for sharing work and values between threads.
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Locks a mutex. A panic on another thread does not turn into a second panic here.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work` on this many threads at once, of which the calling thread is one.
+pub fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+    std::thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system has no more threads to give, the ones that there are do the work.
+            if std::thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                break;
+            }
+        }
+        work();
+    });
 }
 
 /// A value that the first thread to need it makes, while the others wait. Making it may fail.

@@ -10,7 +10,7 @@ use crate::render::{Sink, Strip};
 use crate::sample::{Context, Progress};
 use crate::scene::{Picture, Scene};
 use crate::store::part::{DealtPoints, PartFile, Shard};
-use crate::sync::lock;
+use crate::sync::{lock, on_threads};
 
 /// A picture's layers that show, if they are all clouds.
 pub fn clouds(picture: &Picture) -> Option<Vec<&Points>> {
@@ -67,13 +67,7 @@ pub fn write(counter: &ShareCounter, file: PartFile, tiles: u64, context: &Conte
             context.report(Progress::DRAWING, turns.next, tiles);
         }
     };
-    std::thread::scope(|scope| {
-        for _ in 1..context.shared.threads {
-            // If the system has no more threads to give, the ones that there are do the work.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
+    on_threads(context.shared.threads, &work);
     let Turns { file, outcome, .. } = turns.into_inner().unwrap_or_else(PoisonError::into_inner);
     outcome.and_then(|()| Box::new(file).finish())
 }

@@ -6,13 +6,13 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::anchor::Anchored;
 use crate::diagnostic::Result;
 use crate::keys::viewport::Viewport;
 use crate::sample::{Channel, Context, EscapeTime, RawSamples, Rule, Sampler, View, WAVE, Watcher};
-use crate::sync::lock;
+use crate::sync::{lock, on_threads};
 
 /// Samples at the centres of equal cells that cover a view. A clone shares them.
 #[derive(Clone)]
@@ -63,16 +63,13 @@ impl Grid {
                 }
             }
         };
-        std::thread::scope(|scope| {
-            // If the system has no more threads to give, the ones that there are do the work.
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
-            let others: Vec<_> = (1..threads).map_while(spawn).collect();
-            let own = work();
-            let joined = others.into_iter().map(|thread| thread.join());
-            joined
-                .map(|outcome| outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .fold(own, Result::and)
-        })?;
+        let fault = OnceLock::new();
+        on_threads(threads, &|| {
+            if let Err(error) = work() {
+                fault.get_or_init(|| error);
+            }
+        });
+        fault.into_inner().map_or(Ok(()), Err)?;
         let columns = Arc::new(std::mem::take(&mut *lock(&columns)));
         Ok(Self { identity: view.identity(), fractal: view.fractal.clone(), size, columns })
     }

@@ -9,7 +9,7 @@ use super::controls::Choices;
 use super::preview::{LEAST_LABELLED_ROWS, Previews, resized};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::output::Canvas;
-use crate::render::{self, Frames, Job, Product, Sink, Strip, strip_count};
+use crate::render::{self, Frames, Product, Sink, Strip, strip_count};
 use crate::sample::{Context, Progress, Shared};
 use crate::scene::{Scene, Settings};
 
@@ -174,18 +174,8 @@ pub(super) fn first_frame(scene: &Scene) -> Result<Scene> {
 /// Draws a still or a first frame, in just the way that `render` does.
 fn draw(scene: &Scene, screen: &dyn Screen, context: &Context) -> Result<Vec<Diagnostic>> {
     let canvas = scene.picture.canvas;
-    let strips = u64::from(strip_count(&canvas));
-    let mut outcome = Err(Diagnostic::cancelled());
-    let job = Job {
-        paintings: render::paintings(Frames::new(scene, context)?, 0..strips),
-        strips,
-        product: Product::Pixels,
-        sink: Box::new(ToScreen { screen, canvas }),
-        progress: Box::new(context.progress),
-        done: Box::new(|ended| outcome = ended),
-    };
-    render::run(std::iter::once(job), context.shared, context.cancel);
-    outcome
+    let (strips, sink) = (0..strip_count(&canvas).into(), Box::new(ToScreen { screen, canvas }));
+    render::run_one(Frames::new(scene, context)?, strips, Product::Pixels, sink, context)
 }
 
 struct ToScreen<'a> {

@@ -97,6 +97,18 @@ pub trait Sink: Send {
     fn finish(self: Box<Self>) -> Result<()>;
 }
 
+/// Gathers the pixels in memory.
+impl Sink for &mut Vec<u8> {
+    fn accept(&mut self, strip: Strip) -> Result<()> {
+        self.extend(strip.pixels);
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+}
+
 pub struct Job<'a> {
     /// One for a still, and one for each frame of an APNG or a video.
     pub paintings: Paintings<'a>,

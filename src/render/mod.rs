@@ -10,4 +10,4 @@ mod zoom;
 pub use forecast::Forecast;
 pub use frames::Frames;
 pub use job::{Job, Opener, Openers, Product, Sink, Strip, paintings, strip_count};
-pub use schedule::{run, run_opening};
+pub use schedule::{run, run_one, run_opening};

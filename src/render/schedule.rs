@@ -6,17 +6,19 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::iter::{Enumerate, Fuse};
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+use super::frames::Frames;
 use super::job::{
-    Done, Job, Opener, Openers, Painting, Paintings, Product, Sink, Strip, Workspace,
+    Done, Job, Opener, Openers, Painting, Paintings, Product, Sink, Strip, Workspace, paintings,
 };
 use crate::compose::Composer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::sample::{Context, Progress, Shared};
 use crate::scene::Scene;
-use crate::sync::lock;
+use crate::sync::{lock, on_threads};
 
 /// Finished strips may wait behind a slow one, up to this many bytes for each thread.
 const BACKLOG_BYTES: usize = 4 << 20;
@@ -31,8 +33,29 @@ pub fn run<'a>(
     run_opening(Box::new(jobs.map(|job| Box::new(|| Some(job)) as Opener)), shared, cancel);
 }
 
-/// The same for jobs that are slow to open. The threads take turns to advance the iterator, but
-/// several of them may be opening jobs at once.
+/// Draws some strips of `frames` into one sink, and gives the warnings.
+pub fn run_one(
+    frames: Frames,
+    strips: Range<u64>,
+    product: Product,
+    sink: Box<dyn Sink + '_>,
+    context: &Context,
+) -> Result<Vec<Diagnostic>> {
+    let mut outcome = Err(Diagnostic::cancelled());
+    let job = Job {
+        strips: strips.end - strips.start,
+        paintings: paintings(frames, strips),
+        product,
+        sink,
+        progress: Box::new(context.progress),
+        done: Box::new(|ended| outcome = ended),
+    };
+    run(std::iter::once(job), context.shared, context.cancel);
+    outcome
+}
+
+/// Like [`run`], for jobs that are slow to open. The threads take turns to advance the iterator,
+/// but several of them may be opening jobs at once.
 pub fn run_opening(openers: Openers, shared: &Shared, cancel: &AtomicBool) {
     let pool = Pool {
         feed: Mutex::new(Feed { open: BTreeMap::new(), openers: openers.fuse().enumerate() }),
@@ -42,15 +65,7 @@ pub fn run_opening(openers: Openers, shared: &Shared, cancel: &AtomicBool) {
         shared,
         cancel,
     };
-    std::thread::scope(|scope| {
-        for _ in 1..shared.threads {
-            // If the system has no more threads to give, the ones that there are do the work.
-            if std::thread::Builder::new().spawn_scoped(scope, || pool.work()).is_err() {
-                break;
-            }
-        }
-        pool.work();
-    });
+    on_threads(shared.threads, &|| pool.work());
 }
 
 /// A job in progress. It ends when the last task that holds it is dropped.

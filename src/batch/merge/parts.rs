@@ -76,7 +76,7 @@ impl SplitImage<'_> {
             Request { destination, header: &header, scene: None, cancel, progress: Box::new(drop) };
         let writer = kind::of_path(self.name).open(request)?;
         if let Some(dealt) = parts[0].label.points.clone() {
-            let found = points::draw(&dealt, parts, (&self.path(), writer), cancel)?;
+            let found = points::draw(&dealt, parts, &self.path(), writer, cancel)?;
             return Ok([std::mem::take(&mut *lock(&warnings)), found].concat());
         }
         let Writer { mut sink, strips: needed, .. } = writer;

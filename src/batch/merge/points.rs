@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex};
 
 use super::fault;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::render::{self, Frames, Job};
+use crate::render::{self, Frames};
 use crate::sample::{Context, Shared, Shares};
 use crate::scene::Scene;
 use crate::simd::Simd;
 use crate::store::kind::Writer;
-use crate::store::part::{DealtPoints, PartReader, Shard};
+use crate::store::part::{DealtPoints, PartReader};
 use crate::sync::lock;
 
 /// Every shard's part of one image.
@@ -43,11 +43,12 @@ impl Shares for Parts {
 pub fn draw(
     dealt: &DealtPoints,
     parts: Vec<PartReader>,
-    (path, writer): (&Path, Writer),
+    path: &Path,
+    writer: Writer,
     cancel: &AtomicBool,
 ) -> Result<Vec<Diagnostic>> {
     let part = |mut reader: PartReader| {
-        let shard: Shard = reader.label.shard;
+        let shard = reader.label.shard;
         let damaged = fault(shard, format!("is damaged: {}", shard.part_of(path).display()));
         let fits = reader.label.points.as_ref() == Some(dealt);
         let places =
@@ -59,23 +60,14 @@ pub fn draw(
     let shared = &Shared { shares: Some(shares), ..Shared::new(Simd::fastest(), None) };
 
     let scene = Scene::from_toml(&dealt.scene)?;
-    let frames = Frames::new(&scene, &Context { shared, cancel, progress: &drop })?;
-    let (Writer { sink, product, strips }, outcome) = (writer, Mutex::new(None));
-    let job = Job {
-        strips: strips.end - strips.start,
-        paintings: render::paintings(frames, strips),
-        product,
-        sink,
-        progress: Box::new(drop),
-        done: Box::new(|ended| *lock(&outcome) = Some(ended)),
-    };
-    render::run([job].into_iter(), shared, cancel);
+    let context = &Context { shared, cancel, progress: &drop };
+    let Writer { sink, product, strips } = writer;
+    let warnings = render::run_one(Frames::new(&scene, context)?, strips, product, sink, context);
     // The scene's own file is not at hand, so nothing can point into it.
     let plain = |found: Diagnostic| match found.hint() {
         _ if found.is_cancelled() => found,
         Some(hint) => Diagnostic::new(found.message()).with_hint(hint),
         None => Diagnostic::new(found.message()),
     };
-    let warnings = lock(&outcome).take().unwrap_or_else(|| Err(Diagnostic::cancelled()));
     Ok(warnings.map_err(plain)?.into_iter().map(|one| plain(one).in_file(path.display())).collect())
 }
