@@ -29,7 +29,7 @@ pub enum Command {
     /// Print a commented starter scene
     New {
         /// The fractal's type, or the name of a well-known formula or attractor
-        #[arg(value_name = "TYPE", ignore_case = true, value_parser = PossibleValuesParser::new(STARTERS.iter().chain(FORMULA_STARTERS).chain(ATTRACTOR_STARTERS).map(|(name, _)| name)))]
+        #[arg(value_name = "TYPE", ignore_case = true, value_parser = PossibleValuesParser::new(starters().map(|(name, _)| name)))]
         kind: String,
     },
     /// Centre a scene on a pixel and magnify it
@@ -219,6 +219,11 @@ impl Run {
     pub fn shared(&self) -> Shared {
         Shared::new(self.simd, self.threads)
     }
+}
+
+/// Each name that `new` takes, with its scene.
+pub fn starters() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    STARTERS.iter().chain(FORMULA_STARTERS).chain(ATTRACTOR_STARTERS)
 }
 
 fn pair(text: &str, separator: &str) -> Option<[u32; 2]> {

@@ -19,7 +19,6 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
 
 use fracscene::internal::{Shared, Simd};
 
@@ -27,11 +26,8 @@ use self::document::Document;
 use self::session::Session;
 use super::arguments::Explore;
 use super::console::{self, Outcome};
-use super::follow::Follower;
+use super::follow::{Follower, SETTLE};
 use super::interrupt::{INTERRUPTED, catch_interrupts};
-
-/// An editor's save is several changes. They are over once this long has passed without one.
-const SETTLE: Duration = Duration::from_millis(60);
 
 pub fn explore(arguments: &Explore) -> Outcome {
     catch_interrupts();

@@ -20,6 +20,9 @@ use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 const IDLE_PAUSE: Duration = Duration::from_millis(250);
 const BUSY_PAUSE: Duration = Duration::from_millis(10);
 
+/// An editor's save is several changes. They are over once this long has passed without one.
+pub const SETTLE: Duration = Duration::from_millis(60);
+
 pub struct Follower {
     followed: Arc<Mutex<Followed>>,
     /// There is none if the system gives no events.

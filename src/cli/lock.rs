@@ -4,27 +4,14 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
+use fracscene::internal::Inputs;
 use fracscene::internal::lock::{Home, Lock};
-use fracscene::internal::{Inputs, Plan, Settings};
 
 use super::arguments::Run;
 use super::console::{self, Outcome, show};
 use super::interrupt::{CANCEL, catch_interrupts};
 use super::reporter::Reporter;
-use super::slips;
-
-/// Finds the scenes, and says what is wrong with the arguments or left out by them.
-fn inputs(arguments: &[PathBuf]) -> Inputs {
-    let inputs = Inputs::new(arguments);
-    inputs.faults.iter().for_each(console::error);
-    let files_read = || {
-        // A scene that comes through a pipe can be read only once.
-        let files = inputs.scenes.iter().filter(|path| path.is_file()).cloned().collect();
-        Plan::new(files, &Settings::default(), false).files
-    };
-    inputs.left_out(files_read).iter().for_each(console::warning);
-    inputs
-}
+use super::{inputs, slips};
 
 pub fn lock(scenes: &[PathBuf], add: bool, run: &Run) -> Outcome {
     catch_interrupts();
@@ -34,7 +21,7 @@ pub fn lock(scenes: &[PathBuf], add: bool, run: &Run) -> Outcome {
         // A lock that cannot be added to is refused before the long work, not after it.
         Lock::read(&home)?;
     }
-    let inputs = inputs(scenes);
+    let inputs = inputs::find(scenes);
     let reporter = Reporter::new(run.style, inputs.scenes.len());
     let lock = Lock::of(&home, &inputs.scenes, &run.shared(), &CANCEL, &reporter);
     if !reporter.finish() || !inputs.faults.is_empty() || CANCEL.load(Ordering::SeqCst) {
@@ -74,7 +61,7 @@ pub fn verify(scenes: &[PathBuf], run: &Run) -> Outcome {
     if home != Home::default() && !run.style.quiet {
         console::note(&format!("verifying against {}", show(&home.file())));
     }
-    let Inputs { scenes: mut paths, faults, .. } = inputs(scenes);
+    let Inputs { scenes: mut paths, faults, .. } = inputs::find(scenes);
     paths.extend(lock.gone(scenes, &paths));
     let named = (!scenes.is_empty()).then_some(&*paths);
     let reporter = Reporter::new(run.style, named.map_or(lock.paths().len(), <[_]>::len));

@@ -8,6 +8,7 @@ mod explore;
 mod find;
 mod follow;
 mod import;
+mod inputs;
 mod interrupt;
 mod lock;
 mod render;

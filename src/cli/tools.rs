@@ -4,17 +4,13 @@ use std::path::Path;
 
 use anstyle::{RgbColor, Style};
 use clap::CommandFactory;
-use fracscene::internal::{self, ATTRACTOR_STARTERS, FORMULA_STARTERS, STARTERS};
+use fracscene::internal;
 
-use super::arguments::Command;
+use super::arguments::{Command, starters};
 use super::console::{self, Outcome};
 
 pub fn new(kind: &str) -> Outcome {
-    let starter = STARTERS
-        .iter()
-        .chain(FORMULA_STARTERS)
-        .chain(ATTRACTOR_STARTERS)
-        .find(|(name, _)| name.eq_ignore_ascii_case(kind));
+    let starter = starters().find(|(name, _)| name.eq_ignore_ascii_case(kind));
     Ok(starter.is_some_and(|(_, scene)| console::output(scene)))
 }
 

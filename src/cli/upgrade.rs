@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use fracscene::internal::edit::{self, NEWEST_VERSION};
-use fracscene::internal::{Inputs, Plan, Settings};
 
 use super::console::{self, Outcome, show};
+use super::inputs;
 use super::interrupt::{CANCEL, catch_interrupts};
 
 #[derive(Args)]
@@ -22,10 +22,7 @@ pub struct Upgrade {
 pub fn upgrade(arguments: &Upgrade) -> Outcome {
     // A base and the scenes that extend it change together, so a signal must not come between them.
     catch_interrupts();
-    let inputs = Inputs::new(&arguments.scenes);
-    inputs.faults.iter().for_each(console::error);
-    let files_read = || Plan::new(inputs.scenes.clone(), &Settings::default(), false).files;
-    inputs.left_out(files_read).iter().for_each(console::warning);
+    let inputs = inputs::find(&arguments.scenes);
 
     let (mut all_well, mut has_rewritten) = (inputs.faults.is_empty(), false);
     for (path, outcome) in inputs.scenes.iter().zip(edit::upgrade(&inputs.scenes, &CANCEL)?) {

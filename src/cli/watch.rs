@@ -1,17 +1,13 @@
 //! `render --watch`: the ordinary render, run again whenever a file that it read is saved.
 
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
 
 use super::arguments::Render;
 use super::console::{self, Outcome};
-use super::follow::Follower;
+use super::follow::{Follower, SETTLE};
 use super::interrupt::{CANCEL, INTERRUPTED, catch_interrupts};
 use super::render::{self, Loaded};
 use super::slips;
-
-/// An editor's save is several changes. They are over once this long has passed without one.
-const SETTLE: Duration = Duration::from_millis(60);
 
 pub fn watch(arguments: &Render) -> Outcome {
     catch_interrupts();

@@ -31,6 +31,11 @@ pub fn measure(animation: &Animation, first: &Picture, context: &Context) -> Res
     Ok(steady)
 }
 
+/// At most `count` evenly spaced frames, from the first to the last.
+pub fn spaced(animation: &Animation, count: u32) -> BTreeSet<u32> {
+    (0..count).map(|index| index * (animation.frames - 1) / (count - 1)).collect()
+}
+
 /// One subject through the frames.
 struct Timeline<'a> {
     animation: &'a Animation,
@@ -40,10 +45,6 @@ struct Timeline<'a> {
 }
 
 impl Timeline<'_> {
-    fn spaced(&self, count: u32) -> BTreeSet<u32> {
-        (0..count).map(|index| index * (self.animation.frames - 1) / (count - 1)).collect()
-    }
-
     fn visit(
         &self,
         frames: &BTreeSet<u32>,
@@ -61,7 +62,7 @@ impl Timeline<'_> {
 
     fn histogram(&self) -> Result<Vec<String>> {
         let mut counts = Vec::new();
-        self.visit(&self.spaced(HISTOGRAM_FRAMES), |subject| {
+        self.visit(&spaced(self.animation, HISTOGRAM_FRAMES), |subject| {
             let Some(escape) = subject.as_escape() else { return Ok(()) };
             let sampler = PixelSampler::new(
                 &escape.view,
@@ -78,13 +79,16 @@ impl Timeline<'_> {
     fn framing(&self) -> Result<Vec<String>> {
         let mut framings: Vec<Framing> = Vec::new();
         let mut all: Option<Bounds> = None;
-        self.visit(&(&self.spaced(FRAMING_FRAMES) | &self.animation.keyframes()), |subject| {
-            if let Some((framing, bounds)) = subject.automatic_framing() {
-                framings.push(framing.clone());
-                all = Some(all.map_or(bounds, |all| all.union(bounds)));
-            }
-            Ok(())
-        })?;
+        self.visit(
+            &(&spaced(self.animation, FRAMING_FRAMES) | &self.animation.keyframes()),
+            |subject| {
+                if let Some((framing, bounds)) = subject.automatic_framing() {
+                    framings.push(framing.clone());
+                    all = Some(all.map_or(bounds, |all| all.union(bounds)));
+                }
+                Ok(())
+            },
+        )?;
         let Some(all) = all else { return Ok(Vec::new()) };
         let (first, viewport) = (&framings[0], framings[0].fit(all));
         let mut settings = Vec::new();

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use crate::encode::png::{self, Header};
+use crate::encode::seal::Seal;
 
 /// How finely a picture is drawn.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
@@ -51,6 +52,12 @@ pub struct Original {
 pub struct Edition {
     pub fingerprint: String,
     pub resolution: Resolution,
+}
+
+impl From<Seal> for Edition {
+    fn from(Seal { fingerprint, size, scene }: Seal) -> Self {
+        Self { fingerprint, resolution: Resolution::new(size, scene.as_deref()) }
+    }
 }
 
 impl Edition {

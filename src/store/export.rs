@@ -8,12 +8,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::kind::{FileKind, Request, Writer};
-use super::{Destination, Draft, Edition, Resolution};
+use super::{Destination, Draft, Edition};
 use crate::compose::Drawing;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::encode::exr::{self, ExrStream, Layout};
 use crate::encode::png::Header;
-use crate::encode::seal::Seal;
 use crate::encode::svg;
 use crate::render::{Product, Sink, Strip};
 use crate::scene::Scene;
@@ -45,7 +44,7 @@ impl FileKind for Svg {
 
     fn finished_edition(&self, mut file: &File) -> Option<Edition> {
         file.rewind().ok()?;
-        svg::read_seal(file).map(edition)
+        svg::read_seal(file).map(Edition::from)
     }
 
     fn is_damaged(&self, mut file: &File) -> bool {
@@ -81,16 +80,12 @@ impl FileKind for Exr {
 
     fn finished_edition(&self, mut file: &File) -> Option<Edition> {
         file.rewind().ok()?;
-        exr::read_seal(file).map(edition)
+        exr::read_seal(file).map(Edition::from)
     }
 
     fn read_scene(&self, file: &File) -> io::Result<Option<String>> {
         exr::read_scene(file)
     }
-}
-
-fn edition(Seal { fingerprint, size, scene }: Seal) -> Edition {
-    Edition { fingerprint, resolution: Resolution::new(size, scene.as_deref()) }
 }
 
 /// A file's format, which is given the bytes of each strip.

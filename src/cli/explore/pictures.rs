@@ -37,6 +37,11 @@ impl Picture {
     fn is_whole(&self) -> bool {
         self.rows() == self.size[1]
     }
+
+    /// A preview is shown only when it is whole, and a sharp picture from its first row.
+    fn can_be_shown(&self) -> bool {
+        self.is_whole() || self.is_sharp && self.rows() > 0
+    }
 }
 
 #[derive(Default)]
@@ -53,8 +58,7 @@ impl Pictures {
         let mut kept: Vec<Picture> = Vec::new();
         for picture in self.all.drain(..).rev() {
             let kind = |picture: &Picture| (picture.is_sharp, picture.is_whole());
-            let is_of_use = picture.is_whole() || picture.is_sharp && picture.rows() > 0;
-            if is_of_use && !kept.iter().any(|newer| kind(newer) == kind(&picture)) {
+            if picture.can_be_shown() && !kept.iter().any(|newer| kind(newer) == kind(&picture)) {
                 kept.insert(0, picture);
             }
         }
@@ -82,7 +86,7 @@ impl Pictures {
 
     /// A list for the page. Each picture's `matrix` takes its pixels to the image of `now`.
     pub fn describe(&self, now: &Place) -> Vec<Value> {
-        let shown = self.all.iter().filter(|it| it.is_whole() || it.is_sharp && it.rows() > 0);
+        let shown = self.all.iter().filter(|it| it.can_be_shown());
         let described = shown.map(|picture| {
             let Revision { number, look, place } = &picture.revision;
             let [x, y] =

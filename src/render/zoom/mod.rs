@@ -20,12 +20,13 @@ mod packing;
 mod source;
 mod splat;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use self::lattice::samples_per_doubling;
 use self::map::{Map, Sighting};
 use self::source::ZoomSource;
+use super::steady::spaced;
 use crate::compose::Composer;
 use crate::diagnostic::Result;
 use crate::fractal::Subject;
@@ -84,9 +85,7 @@ impl Zoom {
     /// One subject in the surveyed frames, in order of time.
     fn sightings(&self, subject: usize) -> Vec<Sighting> {
         let survey = self.survey.get_or_init(|| {
-            let last = self.animation.frames - 1;
-            let spaced = (0..SURVEYED_FRAMES).map(|index| index * last / (SURVEYED_FRAMES - 1));
-            let frames: BTreeSet<_> = spaced.chain(self.animation.keyframes()).collect();
+            let frames = &spaced(&self.animation, SURVEYED_FRAMES) | &self.animation.keyframes();
             // A frame's fault is reported when that frame is drawn.
             let stills = frames
                 .into_iter()

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use self::ffmpeg::Ffmpeg;
 use super::kind::{FileKind, Request, Writer};
 use super::part::{Label, PartFile, Shard};
-use super::{Destination, Draft, Edition, Resolution, cannot_write};
+use super::{Destination, Draft, Edition, cannot_write};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::encode::gif::{self, Census, GifStream};
 use crate::encode::png::Header;
@@ -87,8 +87,7 @@ impl FileKind for Video {
     }
 
     fn finished_edition(&self, file: &File) -> Option<Edition> {
-        let Seal { fingerprint, size, scene } = Seal::read(file)?;
-        Some(Edition { fingerprint, resolution: Resolution::new(size, scene.as_deref()) })
+        Seal::read(file).map(Edition::from)
     }
 
     fn read_scene(&self, file: &File) -> io::Result<Option<String>> {
