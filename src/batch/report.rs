@@ -78,7 +78,7 @@ pub struct Report {
 }
 
 /// Gathers the outcomes of one scene's jobs, and reports when the last of them lets go.
-pub(super) struct Tally<'a> {
+pub(super) struct Ledger<'a> {
     index: usize,
     path: PathBuf,
     observer: &'a dyn Observer,
@@ -90,12 +90,12 @@ pub(super) struct Tally<'a> {
     report: Mutex<Report>,
 }
 
-impl<'a> Tally<'a> {
-    pub fn new(index: usize, report: Report, observer: &'a dyn Observer) -> Arc<Self> {
-        let path = report.scene.clone();
+impl<'a> Ledger<'a> {
+    pub fn new(index: usize, path: &Path, observer: &'a dyn Observer) -> Arc<Self> {
+        let report = Report { scene: path.into(), ..Report::default() };
         Arc::new(Self {
             index,
-            path,
+            path: path.into(),
             observer,
             started: Instant::now(),
             jobs: Mutex::new([1, 0]),
@@ -193,7 +193,7 @@ impl<'a> Tally<'a> {
     }
 }
 
-impl Drop for Tally<'_> {
+impl Drop for Ledger<'_> {
     fn drop(&mut self) {
         let mut report = std::mem::take(&mut *lock(&self.report));
         let [jobs, ended] = *lock(&self.jobs);

@@ -102,17 +102,17 @@ pub fn body(drawing: &Drawing, canvas: &Canvas) -> Result<String, fmt::Error> {
         )?;
     }
     const ROUND: &str = "stroke-linecap=\"round\" stroke-linejoin=\"round\"";
-    for (index, sheet) in drawing.sheets.iter().enumerate() {
+    for (index, group) in drawing.groups.iter().enumerate() {
         let name = index.checked_sub(1).map_or("figure".into(), |layer| format!("layer-{layer}"));
         write!(svg, "<g id=\"{name}\" {ROUND}{clip}")?;
-        if sheet.opacity < 1.0 {
-            write!(svg, " opacity=\"{}\"", Number(sheet.opacity, 4))?;
+        if group.opacity < 1.0 {
+            write!(svg, " opacity=\"{}\"", Number(group.opacity, 4))?;
         }
-        if sheet.blend_mode != BlendMode::Normal {
-            write!(svg, " style=\"mix-blend-mode:{}\"", name_of(sheet.blend_mode))?;
+        if group.blend_mode != BlendMode::Normal {
+            write!(svg, " style=\"mix-blend-mode:{}\"", name_of(group.blend_mode))?;
         }
         svg += ">\n";
-        sheet.paths.iter().try_for_each(|path| write_path(&mut svg, path))?;
+        group.paths.iter().try_for_each(|path| write_path(&mut svg, path))?;
         svg += "</g>\n";
     }
     if !drawing.marks.is_empty() {

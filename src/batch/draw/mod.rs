@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use super::plan::{Entry, Origin, Outline, Plan, frame_path};
-use super::report::{Observer, Report, Status, Tally};
+use super::report::{Ledger, Observer, Status};
 use super::shard::{self, Content, Deal, FrameDigests, Manifest, Promise};
 use super::sheet::Sheet;
 use crate::diagnostic::{Diagnostic, Result};
@@ -89,18 +89,14 @@ struct Target<'a> {
     frame: Option<u32>,
     deal: Option<Deal>,
     original: Option<Original>,
-    tally: Arc<Tally<'a>>,
+    ledger: Arc<Ledger<'a>>,
 }
 
 impl JobMaker<'_> {
     fn jobs<'a>(&'a self, index: usize, entry: &'a Entry) -> Openers<'a> {
-        let tally = Tally::new(
-            index,
-            Report { scene: entry.path.clone(), ..Report::default() },
-            self.observer,
-        );
+        let ledger = Ledger::new(index, &entry.path, self.observer);
         let jobs = entry.outline.as_ref().map_err(Clone::clone).and_then(|outline| {
-            tally.edit(|report| {
+            ledger.edit(|report| {
                 report.output = Some(self.options.folder.join(&outline.name));
                 report.size = Some(outline.size);
                 report.warnings = outline.warnings.clone();
@@ -111,7 +107,7 @@ impl JobMaker<'_> {
                 frame: None,
                 deal: self.deals.get(&index).copied(),
                 original: None,
-                tally: tally.clone(),
+                ledger: ledger.clone(),
             };
             match outline.frame_files() {
                 Some(frames) => self.frame_jobs(entry, frames, target),
@@ -119,7 +115,7 @@ impl JobMaker<'_> {
             }
         });
         jobs.unwrap_or_else(|error| {
-            tally.fail(error);
+            ledger.fail(error);
             Box::new(std::iter::empty())
         })
     }
@@ -181,9 +177,9 @@ impl JobMaker<'_> {
         measure: impl FnOnce(&Context) -> Result<Frames> + Send + 'a,
     ) -> Opener<'a> {
         Box::new(move || {
-            let tally = target.tally.clone();
-            let job = self.measure(&tally, measure).and_then(|frames| self.job(frames, target));
-            job.map_err(|error| tally.fail(error)).ok().flatten()
+            let ledger = target.ledger.clone();
+            let job = self.measure(&ledger, measure).and_then(|frames| self.job(frames, target));
+            job.map_err(|error| ledger.fail(error)).ok().flatten()
         })
     }
 
@@ -192,10 +188,10 @@ impl JobMaker<'_> {
         let resolution = Resolution::new(sheet.size(), None);
         target.original = Some(Original { resolution, saved: SystemTime::now() });
         let load = |entry: usize| self.plan.load(&self.plan.entries[entry]);
-        self.measure(&target.tally, |context| {
+        self.measure(&target.ledger, |context| {
             sheet.write(self.destination(&target), &load, context)
         })?;
-        target.tally.record(Status::Rendered, None, Ok(Vec::new()));
+        target.ledger.record(Status::Rendered, None, Ok(Vec::new()));
         Ok(())
     }
 
@@ -206,7 +202,7 @@ impl JobMaker<'_> {
         count: u32,
         whole: Target<'a>,
     ) -> Result<Openers<'a>> {
-        let tally = whole.tally.clone();
+        let ledger = whole.ledger.clone();
         let wanted = self.options.frames.clone().unwrap_or(0..=count - 1);
         let wanted = *wanted.start()..count.min(wanted.end().saturating_add(1));
         if wanted.is_empty() {
@@ -219,12 +215,12 @@ impl JobMaker<'_> {
         if stale.exists() {
             let warning = Diagnostic::new(format!("{} is past the last frame", stale.display()))
                 .with_hint("remove the frames of the longer run before you make a video");
-            tally.warn(warning);
+            ledger.warn(warning);
         }
         let is_own =
             |frame: &u32| whole.deal.map(|deal| deal.owner((*frame).into())) == self.options.shard;
-        tally.expect(wanted.len() as u32);
-        tally.expect_frames(wanted.clone().filter(is_own).count() as u32, 0);
+        ledger.expect(wanted.len() as u32);
+        ledger.expect_frames(wanted.clone().filter(is_own).count() as u32, 0);
         let name = shard::slashed(&whole.name);
         if let Some(deal) = whole.deal {
             let content = Content::Frames {
@@ -235,11 +231,11 @@ impl JobMaker<'_> {
             lock(&self.manifest).outputs.insert(name.clone(), Promise { deal, content });
         }
         let scene = self.plan.load(entry)?;
-        let frames = self.measure(&tally, |context| Frames::new(&scene, context))?;
+        let frames = self.measure(&ledger, |context| Frames::new(&scene, context))?;
         let whole = Target { original: Plan::original(entry), ..whole };
         let end = wanted.end;
         let job = move |frame| {
-            if tally.has_failed() || self.cancel.load(Ordering::Relaxed) {
+            if ledger.has_failed() || self.cancel.load(Ordering::Relaxed) {
                 return None;
             }
             let target = Target {
@@ -247,22 +243,22 @@ impl JobMaker<'_> {
                 frame: Some(frame),
                 ..whole.clone()
             };
-            let still = frames.unfitted(frame).map_err(|error| tally.fail(error)).ok()?;
+            let still = frames.unfitted(frame).map_err(|error| ledger.fail(error)).ok()?;
             let (fingerprint, frames) = (store::fingerprint(&still), frames.clone());
             self.promise_frame(&name, frame, &fingerprint);
             if !self.is_needed(&target, &fingerprint) {
                 return None;
             }
-            let progress = &|progress| tally.progress(progress);
-            tally.forecast(&frames, frame..end, &self.context(progress));
+            let progress = &|progress| ledger.progress(progress);
+            ledger.forecast(&frames, frame..end, &self.context(progress));
             Some(self.opener(target, move |context| frames.alone(frame, context)))
         };
         Ok(Box::new(wanted.filter_map(job)))
     }
 
     /// Does work that comes before a scene's strips, with its progress shown.
-    fn measure<T>(&self, tally: &Tally, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
-        work(&self.context(&|progress| tally.progress(progress)))
+    fn measure<T>(&self, ledger: &Ledger, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
+        work(&self.context(&|progress| ledger.progress(progress)))
     }
 
     fn context<'a>(&'a self, progress: &'a (dyn Fn(Progress) + Sync)) -> Context<'a> {
@@ -295,7 +291,7 @@ impl JobMaker<'_> {
         } else {
             return true;
         };
-        target.tally.record(status, target.frame, Ok(Vec::new()));
+        target.ledger.record(status, target.frame, Ok(Vec::new()));
         false
     }
 }

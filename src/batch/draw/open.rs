@@ -37,7 +37,7 @@ impl JobMaker<'_> {
             let warning = Diagnostic::new(
                 "--counts needs an escape-time still or frame in a PNG, so no .npy is written",
             );
-            target.tally.warn(scene.locate(warning));
+            target.ledger.warn(scene.locate(warning));
         }
         let (header, counts) = (store::header(scene), self.options.counts && has_counts);
         let per_frame = u64::from(header.strips);
@@ -51,20 +51,20 @@ impl JobMaker<'_> {
         let Some(Opened { sink, product, strips, needed, kept, status }) = opened else {
             return Ok(None);
         };
-        let Target { frame, tally, .. } = target;
-        tally.edit(|report| report.resumed += kept);
+        let Target { frame, ledger, .. } = target;
+        ledger.edit(|report| report.resumed += kept);
         let is_animated = scene.animation.is_some();
         if is_animated {
             let [total, done] = [kept + needed, kept].map(|strips| (strips / per_frame) as u32);
-            tally.expect_frames(total, done);
+            ledger.expect_frames(total, done);
             // A shard's frames are spread over the whole animation.
             let first = u64::from(done) * u64::from(frames.count()) / u64::from(total.max(1));
-            self.measure(&tally, |context| {
-                tally.forecast(&frames, first as u32..frames.count(), context);
+            self.measure(&ledger, |context| {
+                ledger.forecast(&frames, first as u32..frames.count(), context);
                 Ok(())
             })?;
         }
-        let listener = tally.clone();
+        let listener = ledger.clone();
         let progress = Box::new(move |progress: Progress| {
             if is_animated && progress.stage == Progress::DRAWING {
                 listener.reach_frame(((kept % per_frame + progress.done) / per_frame) as u32);
@@ -77,18 +77,18 @@ impl JobMaker<'_> {
             product,
             sink,
             progress,
-            done: Box::new(move |outcome| tally.record(status, frame, outcome)),
+            done: Box::new(move |outcome| ledger.record(status, frame, outcome)),
         }))
     }
 
     pub(super) fn destination<'a>(&'a self, target: &Target<'a>) -> Destination<'a> {
-        let tally = target.tally.clone();
+        let ledger = target.ledger.clone();
         Destination {
             folder: &self.folder,
             name: target.name.clone(),
             is_frame: target.frame.is_some(),
             original: target.original,
-            warn: Box::new(move |warning| tally.warn(warning)),
+            warn: Box::new(move |warning| ledger.warn(warning)),
         }
     }
 
@@ -100,18 +100,18 @@ impl JobMaker<'_> {
         header: &Header,
         counts: bool,
     ) -> Result<Option<Opened<'a>>> {
-        let (destination, tally) = (self.destination(target), target.tally.clone());
+        let (destination, ledger) = (self.destination(target), target.ledger.clone());
         let (status, all) = (Status::Rendered, header.all_strips());
         let Writer { sink, product, strips } = if counts {
             let sink = Box::new(ImageFile::create(destination, header)?.with_counts()?);
             Writer { sink, product: Product::DeflatedWithCounts, strips: 0..all }
         } else if !self.options.force && destination.bring_back(&header.fingerprint)? {
-            tally.edit(|report| report.resumed += all);
-            tally.record(status, target.frame, Ok(Vec::new()));
+            ledger.edit(|report| report.resumed += all);
+            ledger.record(status, target.frame, Ok(Vec::new()));
             return Ok(None);
         } else {
             let (scene, cancel) = (Some(scene), self.cancel);
-            let progress = Box::new(move |progress| tally.progress(progress));
+            let progress = Box::new(move |progress| ledger.progress(progress));
             target.kind.open(Request { destination, header, scene, cancel, progress })?
         };
         let (kept, needed) = (strips.start, strips.end - strips.start);
@@ -126,14 +126,14 @@ impl JobMaker<'_> {
         header: Header,
         shard: Shard,
     ) -> Result<()> {
-        self.measure(&target.tally, |context| {
+        self.measure(&target.ledger, |context| {
             let (counter, dealt) = points::share(scene, shard, context)?;
             let tiles = dealt.tiles();
             let label = Label { shard, header, first_strip: None, points: Some(dealt) };
             if let Some(file) = self.part_file(target, &label, 0..tiles)? {
-                target.tally.edit(|report| report.resumed += file.kept);
+                target.ledger.edit(|report| report.resumed += file.kept);
                 points::write(&counter, file, tiles, context)?;
-                target.tally.record(Status::Part, None, Ok(Vec::new()));
+                target.ledger.record(Status::Part, None, Ok(Vec::new()));
             }
             Ok(())
         })
@@ -148,7 +148,7 @@ impl JobMaker<'_> {
     ) -> Result<Option<PartFile<'_>>> {
         let name = label.shard.part_of(&target.name);
         if let Some(warning) = label.make_room(&self.folder.path.join(&name), target.original)? {
-            target.tally.warn(warning);
+            target.ledger.warn(warning);
         }
         let is_whole = |mut part: PartReader| {
             part.label == *label
@@ -158,7 +158,7 @@ impl JobMaker<'_> {
         if !self.options.force
             && PartReader::open(&self.folder.path.join(&name)).is_some_and(is_whole)
         {
-            target.tally.record(Status::Part, target.frame, Ok(Vec::new()));
+            target.ledger.record(Status::Part, target.frame, Ok(Vec::new()));
             return Ok(None);
         }
         PartFile::open(&self.folder, name, label, strips, target.original).map(Some)

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use sha2::{Digest, Sha256};
 
-use crate::batch::report::Tally;
+use crate::batch::report::Ledger;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::output::FileFormat;
 use crate::render::{Frames, Job, Product, Sink, Strip, strip_count};
@@ -48,29 +48,29 @@ impl Contents {
 ///
 /// The hash of an SVG or an EXR starts with its format's name. A frame that has a `locked` hash is
 /// hashed in the same way, whatever its scene is written as now.
-pub fn hash_jobs<'a, D: Fn(&Tally, u32, Result<Hashed>) + Clone + Send + 'a>(
+pub fn hash_jobs<'a, D: Fn(&Ledger, u32, Result<Hashed>) + Clone + Send + 'a>(
     contents: &Contents,
     locked: &'a [String],
-    tally: &Arc<Tally<'a>>,
+    ledger: &Arc<Ledger<'a>>,
     shared: &Shared,
     cancel: &AtomicBool,
     done: D,
 ) -> Result<impl Iterator<Item = Job<'a>> + Send + use<'a, D>> {
-    let context = Context { shared, cancel, progress: &|progress| tally.progress(progress) };
+    let context = Context { shared, cancel, progress: &|progress| ledger.progress(progress) };
     let all = contents.scenes.iter().map(|scene| Frames::new(scene, &context));
-    let (all, tally) = (all.collect::<Result<Vec<_>>>()?, tally.clone());
-    tally.expect(contents.frames);
+    let (all, ledger) = (all.collect::<Result<Vec<_>>>()?, ledger.clone());
+    ledger.expect(contents.frames);
     if contents.has_frames {
-        tally.expect_frames(contents.frames, 0);
+        ledger.expect_frames(contents.frames, 0);
     }
-    tally.edit(|report| report.warnings = contents.scenes[0].warnings().to_vec());
+    ledger.edit(|report| report.warnings = contents.scenes[0].warnings().to_vec());
     let each = all
         .into_iter()
         .flat_map(|frames| (0..frames.count()).map(move |frame| (frames.clone(), frame)));
     Ok(each.zip(0_u32..).map(move |((frames, frame), number)| {
         let strips = u64::from(strip_count(&frames.scene().picture.canvas));
         let hasher = Arc::new(Mutex::new(Sha256::new()));
-        let (tally, listener, done) = (tally.clone(), tally.clone(), done.clone());
+        let (ledger, listener, done) = (ledger.clone(), ledger.clone(), done.clone());
         let first = u64::from(frame) * strips;
         let format = match locked.get(number as usize) {
             Some(hash) => hash.split_once(':').and_then(|(name, _)| FileFormat::named(name)),
@@ -89,7 +89,7 @@ pub fn hash_jobs<'a, D: Fn(&Tally, u32, Result<Hashed>) + Clone + Send + 'a>(
             progress: Box::new(move |progress| listener.progress(progress)),
             done: Box::new(move |outcome| {
                 let hash = prefix.to_owned() + &crate::hash::hex(&lock(&hasher).finalize_reset());
-                done(&tally, number, outcome.map(|warnings| (hash, warnings)));
+                done(&ledger, number, outcome.map(|warnings| (hash, warnings)));
             }),
         }
     }))

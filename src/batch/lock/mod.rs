@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use self::hashes::{Contents, hash_jobs};
 pub use self::home::{FILE, Home};
-use super::report::{Observer, Report, Status, Tally};
+use super::report::{Ledger, Observer, Status};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::render;
 use crate::sample::Shared;
@@ -119,11 +119,10 @@ impl Lock {
     ) -> Self {
         let found = Mutex::new(BTreeMap::<String, Locked>::new());
         let jobs = paths.iter().enumerate().flat_map(|(index, path)| {
-            let tally =
-                Tally::new(index, Report { scene: path.clone(), ..Report::default() }, observer);
+            let ledger = Ledger::new(index, path, observer);
             let loaded =
                 Contents::load(path).and_then(|scene| Ok((scene, home.path_in_lock(path)?)));
-            let (scene, path) = loaded.map_err(|error| tally.fail(error)).ok()?;
+            let (scene, path) = loaded.map_err(|error| ledger.fail(error)).ok()?;
             let pixels = vec![String::new(); scene.frames as usize];
             lock(&found).insert(
                 path.clone(),
@@ -131,16 +130,16 @@ impl Lock {
             );
             let (found, is_animated) = (&found, scene.has_frames);
             let jobs =
-                hash_jobs(&scene, &[], &tally, shared, cancel, move |tally, frame, outcome| {
+                hash_jobs(&scene, &[], &ledger, shared, cancel, move |ledger, frame, outcome| {
                     let warnings = outcome.map(|(hash, warnings)| {
                         lock(found)
                             .entry(path.clone())
                             .and_modify(|locked| locked.pixels[frame as usize] = hash);
                         warnings
                     });
-                    tally.record(Status::Locked, is_animated.then_some(frame), warnings);
+                    ledger.record(Status::Locked, is_animated.then_some(frame), warnings);
                 });
-            jobs.map_err(|error| tally.fail(error)).ok()
+            jobs.map_err(|error| ledger.fail(error)).ok()
         });
         render::run(jobs.flatten(), shared, cancel);
         let scenes = std::mem::take(&mut *lock(&found)).into_values().collect();

@@ -9,7 +9,7 @@ use super::hashes::{Contents, Hashed, hash_jobs};
 use super::home::identity;
 use super::{Lock, Locked};
 use crate::batch::inputs::would_name;
-use crate::batch::report::{Observer, Report, Status, Tally};
+use crate::batch::report::{Ledger, Observer, Status};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::render::{self, Job};
 use crate::sample::Shared;
@@ -47,15 +47,14 @@ impl Lock {
             }
         };
         let jobs = scenes.iter().enumerate().flat_map(|(index, (path, locked))| {
-            let tally =
-                Tally::new(index, Report { scene: path.clone(), ..Report::default() }, observer);
+            let ledger = Ledger::new(index, path, observer);
             match (locked, Contents::load(path)) {
                 (Some(locked), Ok(scene)) => {
-                    return compare(&scene, locked, &tally, shared, cancel);
+                    return compare(&scene, locked, &ledger, shared, cancel);
                 }
-                (Some(_), Err(error)) => record_unloadable(&tally, path, error),
-                (None, Err(error)) if !path.exists() => tally.fail(error),
-                (None, _) => tally.record(Status::Unlocked, None, Ok(Vec::new())),
+                (Some(_), Err(error)) => record_unloadable(&ledger, path, error),
+                (None, Err(error)) if !path.exists() => ledger.fail(error),
+                (None, _) => ledger.record(Status::Unlocked, None, Ok(Vec::new())),
             }
             None
         });
@@ -63,20 +62,20 @@ impl Lock {
     }
 }
 
-fn record_unloadable(tally: &Tally, path: &Path, error: Diagnostic) {
+fn record_unloadable(ledger: &Ledger, path: &Path, error: Diagnostic) {
     match path.exists() {
-        true => record_error(tally, true, error),
-        false => tally.record(Status::Missing, None, Ok(Vec::new())),
+        true => record_error(ledger, true, error),
+        false => ledger.record(Status::Missing, None, Ok(Vec::new())),
     }
 }
 
 /// A scene that was edited is reported as that, even if the edit broke it.
-fn record_error(tally: &Tally, is_edited: bool, error: Diagnostic) {
+fn record_error(ledger: &Ledger, is_edited: bool, error: Diagnostic) {
     if is_edited && !error.is_cancelled() {
-        tally.edit(|report| report.error = report.error.take().or(Some(error)));
-        tally.record(Status::Edited, None, Ok(Vec::new()));
+        ledger.edit(|report| report.error = report.error.take().or(Some(error)));
+        ledger.record(Status::Edited, None, Ok(Vec::new()));
     } else {
-        tally.fail(error);
+        ledger.fail(error);
     }
 }
 
@@ -84,36 +83,36 @@ fn record_error(tally: &Tally, is_edited: bool, error: Diagnostic) {
 fn compare<'a>(
     scene: &Contents,
     locked: &'a Locked,
-    tally: &Arc<Tally<'a>>,
+    ledger: &Arc<Ledger<'a>>,
     shared: &Shared,
     cancel: &AtomicBool,
 ) -> Option<impl Iterator<Item = Job<'a>> + Send + use<'a>> {
     let is_edited = scene.hash != locked.scene;
     let is_animated = scene.has_frames;
     let removed = scene.frames..if is_edited { locked.pixels.len() as u32 } else { 0 };
-    tally.edit(|report| {
+    ledger.edit(|report| {
         report.pixels_changed = Some(!removed.is_empty());
         report.changed_frames.extend(removed.filter(|_| is_animated));
     });
-    let done = move |tally: &Tally, frame: u32, outcome: Result<Hashed>| {
+    let done = move |ledger: &Ledger, frame: u32, outcome: Result<Hashed>| {
         let (hash, warnings) = match outcome {
             Ok(hashed) => hashed,
-            Err(error) => return record_error(tally, is_edited, error),
+            Err(error) => return record_error(ledger, is_edited, error),
         };
         let is_changed = locked.pixels.get(frame as usize) != Some(&hash);
         let frame = is_animated.then_some(frame);
         if is_changed {
-            tally.edit(|report| {
+            ledger.edit(|report| {
                 report.pixels_changed = Some(true);
                 report.changed_frames.extend(frame);
             });
         }
         match (is_edited, is_changed) {
-            (true, _) => tally.record(Status::Edited, None, Ok(warnings)),
-            (false, true) => tally.record(Status::Different, frame, Ok(warnings)),
-            (false, false) => tally.record(Status::Verified, frame, Ok(warnings)),
+            (true, _) => ledger.record(Status::Edited, None, Ok(warnings)),
+            (false, true) => ledger.record(Status::Different, frame, Ok(warnings)),
+            (false, false) => ledger.record(Status::Verified, frame, Ok(warnings)),
         }
     };
-    let jobs = hash_jobs(scene, &locked.pixels, tally, shared, cancel, done);
-    jobs.map_err(|error| record_error(tally, is_edited, error)).ok()
+    let jobs = hash_jobs(scene, &locked.pixels, ledger, shared, cancel, done);
+    jobs.map_err(|error| record_error(ledger, is_edited, error)).ok()
 }

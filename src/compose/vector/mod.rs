@@ -23,15 +23,15 @@ const MOST_CORNERS: usize = 400_000;
 
 /// All is in the image's coordinates, and each list runs from the bottom up.
 pub struct Drawing {
-    pub sheets: Vec<Sheet>,
-    /// The part of the image in which the sheets show.
+    pub groups: Vec<Group>,
+    /// The part of the image in which the groups show.
     pub area: Bounds,
     /// The axes and their labels.
     pub marks: Vec<Mark>,
 }
 
 /// The scene's own figure, or a layer's.
-pub struct Sheet {
+pub struct Group {
     pub blend_mode: BlendMode,
     pub opacity: f64,
     pub paths: Vec<Path>,
@@ -118,12 +118,12 @@ impl Drawing {
     pub fn new(picture: &Picture) -> Result<Self> {
         let canvas = &picture.canvas;
         let area = labels::plot_area(picture.labels.as_ref(), [canvas.width, canvas.height]);
-        let mut drawing = Self { sheets: Vec::new(), area, marks: Vec::new() };
+        let mut drawing = Self { groups: Vec::new(), area, marks: Vec::new() };
         for figure in figures(picture) {
             let (prefix, shapes, blend_mode, opacity) = figure?;
             let (viewport, shapes) =
                 shapes.trace(area).map_err(|error| in_layer(error, &prefix))?;
-            if drawing.sheets.is_empty() {
+            if drawing.groups.is_empty() {
                 drawing.marks.extend(
                     canvas
                         .axes
@@ -137,13 +137,13 @@ impl Drawing {
                         .flat_map(|labels| labels::marks(labels, &viewport, canvas.background)),
                 );
             }
-            drawing.sheets.push(Sheet { blend_mode, opacity, paths: paths(shapes) });
+            drawing.groups.push(Group { blend_mode, opacity, paths: paths(shapes) });
         }
         Ok(drawing)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.sheets.iter().all(|sheet| sheet.paths.is_empty())
+        self.groups.iter().all(|group| group.paths.is_empty())
     }
 }
 
