@@ -171,13 +171,13 @@ impl Plan {
         }
         if sweep.has_sheet {
             let (name, row_length) = (stem.with_added_extension("png"), sweep.row_length());
-            self.add_sheet(path, name, first, row_length, |place, _| sweep.label(place - first));
+            self.add_sheet(path, name, first, row_length, &|place, _| sweep.label(place - first));
         }
     }
 
     /// Adds a contact sheet of the whole batch, on which each tile has the name of its file.
     pub fn add_batch_sheet(&mut self, name: PathBuf) {
-        self.add_sheet(name.clone(), name, 0, None, |_, outline| {
+        self.add_sheet(name.clone(), name, 0, None, &|_, outline| {
             let stem = match outline.frame_files() {
                 Some(_) => outline.name.clone(),
                 None => outline.name.with_extension(""),
@@ -193,7 +193,7 @@ impl Plan {
         name: PathBuf,
         first: usize,
         row_length: Option<usize>,
-        label: impl Fn(usize, &Outline) -> Vec<String>,
+        label: &dyn Fn(usize, &Outline) -> Vec<String>,
     ) {
         let scenes = self.sound().filter(|(entry, _)| {
             *entry >= first && !matches!(self.entries[*entry].origin, Origin::Sheet(_))

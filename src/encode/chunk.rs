@@ -27,13 +27,13 @@ pub fn write(to: &mut impl Write, name: Name, data: &[u8]) -> io::Result<()> {
 }
 
 /// The next chunk, or `None` if the input ends, is cut short or is damaged.
-pub fn read(from: &mut impl Read) -> Option<Chunk> {
+pub fn read(from: &mut dyn Read) -> Option<Chunk> {
     let [mut length, mut name, mut check] = [[0; 4]; 3];
     from.read_exact(&mut length).and_then(|()| from.read_exact(&mut name)).ok()?;
     // A damaged length must not reserve gigabytes.
     let length = u32::from_be_bytes(length);
     let mut data = Vec::with_capacity(length.min(1 << 20) as usize);
-    from.by_ref().take(length.into()).read_to_end(&mut data).ok()?;
+    Read::take(&mut *from, length.into()).read_to_end(&mut data).ok()?;
     from.read_exact(&mut check).ok()?;
     (check == crc(name, &data)).then_some(Chunk { name, data })
 }

@@ -4,7 +4,8 @@
 //! crate's own writer cannot be fed row by row, and lists custom attributes in hash order. So the
 //! file is put together here, from the crate's headers and chunks.
 
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufReader, Seek, SeekFrom, Write};
 
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::compression::Compression;
@@ -239,7 +240,7 @@ impl<W: Write + Seek> ExrStream<W> {
 }
 
 /// The attributes of a file's first part.
-fn read_header(file: impl Read) -> io::Result<header::Header> {
+fn read_header(file: &File) -> io::Result<header::Header> {
     let meta = MetaData::read_from_buffered(BufReader::new(file), false).ok();
     meta.and_then(|meta| meta.headers.into_iter().next())
         .ok_or_else(|| io::Error::other("it is not an OpenEXR file"))
@@ -255,8 +256,8 @@ fn text_of(header: &header::Header, name: &str) -> Option<String> {
 }
 
 /// What a file says of itself, if it still has the length that fracscene gave it.
-pub fn read_seal(mut file: impl Read + Seek) -> Option<Seal> {
-    let header = read_header(&mut file).ok()?;
+pub fn read_seal(mut file: &File) -> Option<Seal> {
+    let header = read_header(file).ok()?;
     let length = AttributeValue::F64(file.seek(SeekFrom::End(0)).ok()? as f64);
     let Vec2(width, height) = header.layer_size;
     let fingerprint =
@@ -264,6 +265,6 @@ pub fn read_seal(mut file: impl Read + Seek) -> Option<Seal> {
     Some(Seal { fingerprint, size: [width as u32, height as u32], scene: text_of(&header, SCENE) })
 }
 
-pub fn read_scene(file: impl Read) -> io::Result<Option<String>> {
+pub fn read_scene(file: &File) -> io::Result<Option<String>> {
     Ok(text_of(&read_header(file)?, SCENE))
 }

@@ -3,6 +3,7 @@
 //! Besides the standard chunks, a file has the scene in an `iTXt` chunk, a fingerprint in `frID`,
 //! and its own length in `frLN`, which shows at a glance that nothing is missing.
 
+use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 
 use png::chunk::{ChunkType, IDAT, IEND, acTL, fcTL, fdAT, iTXt};
@@ -206,7 +207,7 @@ pub struct Stamp {
 }
 
 /// Reads a file's stamp, and stops just after it.
-pub fn read_stamp(mut file: impl Read + Seek) -> Option<Stamp> {
+pub fn read_stamp(mut file: &File) -> Option<Stamp> {
     file.rewind().ok()?;
     let mut chunks = chunks(file.take(HEAD))?;
     let first = chunks.next()?;
@@ -217,13 +218,13 @@ pub fn read_stamp(mut file: impl Read + Seek) -> Option<Stamp> {
 }
 
 /// The scene that follows a stamp, if the file carries one.
-pub fn read_scene_after_stamp(file: &mut impl Read) -> Option<String> {
-    let chunk = chunk::read(file).filter(|chunk| chunk.name == iTXt.0)?;
+pub fn read_scene_after_stamp(mut file: &File) -> Option<String> {
+    let chunk = chunk::read(&mut file).filter(|chunk| chunk.name == iTXt.0)?;
     String::from_utf8(chunk.data.strip_prefix(SCENE_PREFIX)?.to_vec()).ok()
 }
 
 /// Whether the file has the length that its end says it has.
-pub fn has_its_length(mut file: impl Read + Seek) -> bool {
+pub fn has_its_length(mut file: &File) -> bool {
     let Ok(start) = file.seek(SeekFrom::End(-(TAIL as i64))) else { return false };
     let mut tail = BufReader::with_capacity(64, file);
     chunk::read(&mut tail).is_some_and(|chunk| chunk.data == (start + TAIL).to_be_bytes())
@@ -232,13 +233,13 @@ pub fn has_its_length(mut file: impl Read + Seek) -> bool {
 
 /// Whether this is an image of ours that has lost some bytes. One that another program has
 /// rewritten, say to add a caption, may keep our stamp, but its chunks still lead to an `IEND`.
-pub fn is_damaged(mut file: impl Read + Seek) -> bool {
-    let is_stamped = read_stamp(&mut file).is_some();
+pub fn is_damaged(mut file: &File) -> bool {
+    let is_stamped = read_stamp(file).is_some();
     let mut walk = || -> io::Result<bool> {
         let length = file.seek(SeekFrom::End(0))?;
         let mut signature = Vec::new();
         file.rewind()?;
-        file.by_ref().take(SIGNATURE.len() as u64).read_to_end(&mut signature)?;
+        file.take(SIGNATURE.len() as u64).read_to_end(&mut signature)?;
         // A file may be cut before the end of its stamp, and then has no pixels to lose.
         if !SIGNATURE.starts_with(&signature) || !is_stamped && length >= HEAD {
             return Ok(false);

@@ -182,7 +182,7 @@ impl Draft {
         let written = draft.handle().and_then(|mut file| file.write_all(content));
         written.map_err(|error| draft.fail(&error))?;
         draft.commit()?;
-        OutputFolder::open(folder).clear_drafts(name, |_| true);
+        OutputFolder::open(folder).clear_drafts(name, &|_| true);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! Tells a preview from a print, and both from an edit, when two images have one name.
 
-use std::io::{Read, Seek};
+use std::fs::File;
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
@@ -67,9 +67,9 @@ impl Edition {
     }
 
     /// Reads the start of a PNG, if any release of fracscene wrote it.
-    pub fn read(mut file: impl Read + Seek) -> Option<Self> {
-        let stamp = png::read_stamp(&mut file)?;
-        let scene = png::read_scene_after_stamp(&mut file);
+    pub fn read(file: &File) -> Option<Self> {
+        let stamp = png::read_stamp(file)?;
+        let scene = png::read_scene_after_stamp(file);
         let resolution = Resolution::new(stamp.size, scene.as_deref());
         Some(Self { fingerprint: stamp.fingerprint, resolution })
     }

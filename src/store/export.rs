@@ -158,7 +158,7 @@ impl<S: Stream> Sink for Export<'_, S> {
         destination.make_room(&edition, None)?;
         draft.commit()?;
         // No run can go on from an earlier draft, so none is worth keeping.
-        destination.folder.clear_drafts(&destination.name, |_| true);
+        destination.folder.clear_drafts(&destination.name, &|_| true);
         Ok(())
     }
 }

@@ -132,7 +132,7 @@ impl OutputFolder {
     }
 
     /// Once `name` is written, clears its dead drafts: the brief ones, and the obsolete ones.
-    pub(super) fn clear_drafts(&self, name: &Path, is_obsolete: impl Fn(&File) -> bool) {
+    pub(super) fn clear_drafts(&self, name: &Path, is_obsolete: &dyn Fn(&File) -> bool) {
         self.leftovers(name)
             .filter(|draft| !draft.is_precious || is_obsolete(&draft.file))
             .for_each(Leftover::remove_if_dead);

@@ -201,7 +201,7 @@ impl Sink for ImageFile<'_> {
         let took_long = draft.is_precious();
         counts.map_or(Ok(()), Draft::commit)?;
         draft.commit()?;
-        destination.folder.clear_drafts(&destination.name, |old| {
+        destination.folder.clear_drafts(&destination.name, &|old| {
             let written = old.metadata().and_then(|metadata| metadata.modified()).ok();
             edition.makes_obsolete(Edition::read(old), written, destination.original, took_long)
         });

@@ -114,12 +114,12 @@ pub fn seal(value: &impl Serialize) -> Vec<u8> {
     bytes
 }
 
-pub fn unseal<T: DeserializeOwned>(from: &mut impl Read) -> Option<T> {
+pub fn unseal<T: DeserializeOwned>(from: &mut dyn Read) -> Option<T> {
     serde_json::from_slice(&chunk::read(from)?.data).ok()
 }
 
 /// The next strip, if it is sound and has this number.
-fn read_strip(from: &mut impl Read, expected: u64) -> Option<Deflated> {
+fn read_strip(from: &mut dyn Read, expected: u64) -> Option<Deflated> {
     let mut blocks = chunk::read(from).filter(|chunk| chunk.name == STRIP)?.data;
     let (rest, number) = blocks.split_last_chunk()?;
     let (rest, length) = rest.split_last_chunk()?;
@@ -194,7 +194,7 @@ impl<'a> PartFile<'a> {
         folder: &'a OutputFolder,
         name: PathBuf,
         label: &Label,
-        strips: impl Iterator<Item = u64> + Send + 'static,
+        strips: Box<dyn Iterator<Item = u64> + Send>,
         original: Option<Original>,
     ) -> Result<Self> {
         let start = seal(label);
@@ -221,7 +221,7 @@ impl<'a> PartFile<'a> {
     pub(super) fn read_back(
         &self,
         count: u64,
-        mut take: impl FnMut(Deflated) -> Result<()>,
+        take: &mut dyn FnMut(Deflated) -> Result<()>,
     ) -> Result<()> {
         let failed = |error| cannot_write(&self.draft.path(), &error);
         let mut file = BufReader::new(self.draft.handle().map_err(failed)?);
@@ -247,7 +247,7 @@ impl<'a> PartFile<'a> {
         let Self { draft, folder, name, edition, original, .. } = self;
         let took_long = draft.is_precious();
         end_draft(draft)?;
-        folder.clear_drafts(&name, |mut old| {
+        folder.clear_drafts(&name, &|mut old| {
             let written = old.metadata().and_then(|metadata| metadata.modified()).ok();
             let label = unseal::<Label>(&mut old);
             let old = label.map(|label| Edition::of(&label.header));

@@ -161,7 +161,7 @@ impl JobMaker<'_> {
             target.ledger.record(Status::Part, target.frame, Ok(Vec::new()));
             return Ok(None);
         }
-        PartFile::open(&self.folder, name, label, strips, target.original).map(Some)
+        PartFile::open(&self.folder, name, label, Box::new(strips), target.original).map(Some)
     }
 
     /// Opens this shard's strips of an image, unless they are done already.

@@ -73,12 +73,17 @@ impl FileKind for Video {
             Container::Gif => Encoder::Gif(Census::default()),
             container => Encoder::Ffmpeg(Ffmpeg::start(container, header, &draft)?),
         };
-        let file =
-            PartFile::open(folder, name.with_added_extension("spool"), &label, 0..all, *original)?;
+        let file = PartFile::open(
+            folder,
+            name.with_added_extension("spool"),
+            &label,
+            Box::new(0..all),
+            *original,
+        )?;
         let kept = file.kept;
         let spool = Spool { file, header: header.clone(), cancel, progress };
         let mut video = VideoFile { container: self.0, encoder, spool, draft, destination };
-        video.spool.replay(kept, |pixels| video.encoder.take(pixels, header))?;
+        video.spool.replay(kept, &mut |pixels| video.encoder.take(pixels, header))?;
         Ok(Writer {
             sink: Box::new(video),
             product: Product::DeflatedWithPixels,
@@ -121,9 +126,9 @@ struct Spool<'a> {
 
 impl Spool<'_> {
     /// Hands the pixels of the first `strips` strips to `take`.
-    fn replay(&self, strips: u64, mut take: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
+    fn replay(&self, strips: u64, take: &mut dyn FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
         let mut done = 0;
-        self.file.read_back(strips, |strip| {
+        self.file.read_back(strips, &mut |strip| {
             if self.cancel.load(Ordering::Relaxed) {
                 return Err(Diagnostic::cancelled());
             }
@@ -176,7 +181,9 @@ impl Sink for VideoFile<'_> {
             Encoder::Gif(census) => {
                 let file = BufWriter::new(draft.handle().map_err(failed)?);
                 let mut stream = GifStream::new(file, header, &census).map_err(failed)?;
-                spool.replay(header.all_strips(), |pixels| stream.push(&pixels).map_err(failed))?;
+                spool.replay(header.all_strips(), &mut |pixels| {
+                    stream.push(&pixels).map_err(failed)
+                })?;
                 stream.finish().map_err(failed)?;
             }
             Encoder::Ffmpeg(ffmpeg) => {
