@@ -71,17 +71,16 @@ impl Compressor {
         // A dither's pattern repeats too, and only zlib's search for matches finds that.
         let quick = if canvas.dither { Option::None } else { self.deflate_runs() };
         let mut best = quick.map_or_else(|| self.deflate(2), Ok)?;
-        // On flat colour and on very few rows, the quick way falls far behind, and the thorough
-        // one is quick too.
-        if best.blocks.len() < (pixels.len() / 32).max(FEW_BYTES) {
-            best = smaller(best, self.deflate(6)?);
-        }
         if canvas.compression == Compression::Smallest {
             let all: &[Filter] = &[None, Sub, Up, Average, Paeth];
             for candidates in [all, &[None], &[Sub], &[Up], &[Paeth]] {
                 self.filter(pixels, canvas, candidates, simd);
                 best = smaller(best, self.deflate(9)?);
             }
+        } else if best.blocks.len() < (pixels.len() / 32).max(FEW_BYTES) {
+            // On flat colour and on very few rows, the quick way falls far behind, and the thorough
+            // one is quick too.
+            best = smaller(best, self.deflate(6)?);
         }
         Ok(best)
     }
