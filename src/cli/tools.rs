@@ -43,5 +43,24 @@ pub fn schema() -> Outcome {
 pub fn completions(shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "fracscene", &mut script);
-    Ok(console::output(&String::from_utf8_lossy(&script)))
+    let mut script = String::from_utf8_lossy(&script).into_owned();
+    if shell == clap_complete::Shell::Fish {
+        script += &fish_positionals();
+    }
+    Ok(console::output(&script))
+}
+
+/// clap's script for fish offers the values of flags, but not those of positional arguments.
+fn fish_positionals() -> String {
+    let mut lines = String::new();
+    for command in Command::command().get_subcommands() {
+        let values = command.get_positionals().flat_map(clap::Arg::get_possible_values);
+        let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
+        if !names.is_empty() {
+            let condition = format!("__fish_fracscene_using_subcommand {}", command.get_name());
+            let names = names.join(" ");
+            lines += &format!("complete -c fracscene -n \"{condition}\" -f -a \"{names}\"\n");
+        }
+    }
+    lines
 }

@@ -224,4 +224,9 @@ fn colour_is_only_for_those_who_want_it() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert!(folder.ok(&format!("completions {shell}")).stdout.contains("out-dir"));
     }
+    let fish = folder.ok("completions fish").stdout;
+    for (command, word) in [("new", "tricorn"), ("cache", "clear"), ("completions", "zsh")] {
+        let start = format!("using_subcommand {command}\" -f -a ");
+        assert!(fish.lines().any(|line| line.contains(&start) && line.contains(word)), "{command}");
+    }
 }
