@@ -77,9 +77,9 @@ fn command_tip(word: &str) -> Option<String> {
     let ends_with = |ends: &[&str]| ends.iter().any(|end| lower.ends_with(end));
     let command = if let Some(command) = look_up(COMMANDS, &lower) {
         command.into()
-    } else if ends_with(&[".kfr", ".par", ".ifs", ".l", ".f3.toml"]) {
+    } else if ends_with(&[".kfr", ".par", ".frm", ".flame", ".ifs", ".l", ".f3.toml"]) {
         format!("import {quoted} > scene.toml")
-    } else if ends_with(&[".png", ".svg", ".exr"]) {
+    } else if ends_with(&[".png", ".svg", ".exr", ".gif", ".mp4", ".webm"]) {
         format!("extract {quoted}")
     } else if ends_with(&[".toml"]) || Path::new(word).exists() {
         format!("render {quoted}")

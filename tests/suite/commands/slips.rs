@@ -29,6 +29,8 @@ fn a_wrong_command_line_shows_the_right_one() {
         ("a.toml", "fracscene render a.toml"),
         ("julia", "fracscene new julia > julia.toml"),
         ("place.kfr", "fracscene import place.kfr"),
+        ("spiral.flame", "fracscene import spiral.flame"),
+        ("zoom.mp4", "fracscene extract zoom.mp4"),
         ("watch a.toml", "--watch"),
         ("--size 8x8 render a.toml", "the command comes first"),
         ("new trikorn", "`tricorn`"),
