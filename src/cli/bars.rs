@@ -1,4 +1,7 @@
 //! Progress bars: one for each running scene, and one for the batch.
+//!
+//! `indicatif` only estimates the time left. Its templates cannot drop parts of a narrow line to keep
+//! the name whole, and its drawing does not allow for Ctrl-C or a pipe as [`terminal`] does.
 
 use std::collections::BTreeMap;
 use std::path::Path;

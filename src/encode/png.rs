@@ -2,6 +2,9 @@
 //!
 //! Besides the standard chunks, a file has the scene in an `iTXt` chunk, a fingerprint in `frID`,
 //! and its own length in `frLN`, which shows at a glance that nothing is missing.
+//!
+//! The `png` crate frames the chunks. Its own stream writer compresses all the rows itself, in one
+//! thread, so it can neither take strips that are compressed already nor go on with a draft.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};

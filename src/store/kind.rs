@@ -1,6 +1,7 @@
 //! The kinds of output file. A batch knows a file format only through [`FileKind`].
 //!
 //! To add a format, implement that trait, list it in [`KINDS`], and let [`of_scene`] choose it.
+//! `docs/architecture.md` names the other places that a new format needs.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};

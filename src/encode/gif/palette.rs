@@ -2,6 +2,9 @@
 //!
 //! The colours are split into groups, always where the squared error is greatest, and the groups'
 //! means are then improved by Lloyd's algorithm. Memory does not grow with the number of frames.
+//!
+//! The `gif` crate's own quantiser needs all the pixels at once. It would give each frame a palette
+//! of its own, and the colours would flicker.
 
 use std::collections::BTreeSet;
 
