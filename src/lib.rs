@@ -110,10 +110,10 @@ pub mod internal {
         pub use crate::formula::*;
     }
 
-    /// Everything public in the readers of other programs' files.
+    /// The readers of other programs' files, for the tests and the fuzz targets.
     pub mod readers {
-        pub use crate::import::*;
-        pub use crate::palette::file::*;
+        pub use crate::import::{Imported, import_bytes};
+        pub use crate::palette::file::read_bytes;
     }
 
     pub mod sync {
