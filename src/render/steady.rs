@@ -79,16 +79,14 @@ impl Timeline<'_> {
     fn framing(&self) -> Result<Vec<String>> {
         let mut framings: Vec<Framing> = Vec::new();
         let mut all: Option<Bounds> = None;
-        self.visit(
-            &(&spaced(self.animation, FRAMING_FRAMES) | &self.animation.keyframes()),
-            |subject| {
-                if let Some((framing, bounds)) = subject.automatic_framing() {
-                    framings.push(framing.clone());
-                    all = Some(all.map_or(bounds, |all| all.union(bounds)));
-                }
-                Ok(())
-            },
-        )?;
+        let frames = &spaced(self.animation, FRAMING_FRAMES) | &self.animation.keyframes();
+        self.visit(&frames, |subject| {
+            if let Some((framing, bounds)) = subject.automatic_framing() {
+                framings.push(framing.clone());
+                all = Some(all.map_or(bounds, |all| all.union(bounds)));
+            }
+            Ok(())
+        })?;
         let Some(all) = all else { return Ok(Vec::new()) };
         let (first, viewport) = (&framings[0], framings[0].fit(all));
         let mut settings = Vec::new();
