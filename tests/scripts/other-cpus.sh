@@ -16,12 +16,13 @@ readonly toolchain=$PWD/target/debian-rust
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# Renders every shipped scene small, and checks the recorded hashes.
+# Renders every shipped scene small and each kind of file whole, and checks the recorded hashes.
 try() {
     local name=$1
     shift
     "$@" render scenes scenes/*/ --size 48x32 --frames 1..1 --quiet --out-dir "$work/$name"
-    for folder in tests/version-1 tests/version-1/{paths,gallery} tests/version-2; do
+    "$@" render tests/version-2/outputs/{as-apng,as-gif,raw,sheet}.toml --quiet --out-dir "$work/$name/outputs"
+    for folder in tests/version-{1,2}/{.,paths,gallery}; do
         (cd "$folder" && "$@" verify --quiet)
     done
     diff --recursive --brief "$work/native" "$work/$name"

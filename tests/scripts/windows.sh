@@ -47,7 +47,7 @@ for _ in 1 2; do
     windows render 'scenes\*.TOML' 'scenes\*\' "${small[@]}" --force --out-dir "Z:$scratch/windows"
 done
 diff --recursive --brief "$scratch/native" "$scratch/windows"
-for folder in tests/version-1 tests/version-1/{paths,gallery} tests/version-2; do
+for folder in tests/version-{1,2}/{.,paths,gallery}; do
     (cd "$folder" && windows verify --quiet)
 done
 echo "windows: $(find "$scratch/windows" -type f | wc -l) files are the same, and the recorded hashes hold"

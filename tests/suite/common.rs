@@ -18,6 +18,19 @@ pub fn refusal(toml: &str) -> Diagnostic {
     Scene::from_toml(toml).err().unwrap_or_else(|| panic!("this loaded:\n{toml}"))
 }
 
+/// Puts one of the numbers in the place of each `?`. Says whether the scene then loads, in which
+/// case it must also be drawn.
+pub fn is_drawn_with_numbers(template: &str, numbers: &[&str], random: &mut Random) -> bool {
+    let mut text = template.to_owned();
+    while text.contains('?') {
+        text = text.replacen('?', random.pick(numbers), 1);
+    }
+    let Ok(scene) = Scene::from_toml(&text) else { return false };
+    let outcome = std::panic::catch_unwind(|| Renderer::new().to_memory(&scene).is_ok());
+    assert!(outcome.is_ok_and(|is_drawn| is_drawn), "{text}");
+    true
+}
+
 /// One pixel's bytes.
 pub fn pixel(image: &Image, column: u32, row: u32) -> &[u8] {
     let size = (image.channels * image.depth / 8) as usize;
@@ -103,6 +116,21 @@ impl Folder {
         reader.finish().unwrap();
         pixels
     }
+}
+
+/// Each frame's delay, and the RGBA pixels of all of them.
+pub fn decode_gif(bytes: &[u8]) -> (Vec<u16>, Vec<u8>) {
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let (mut reader, mut delays, mut pixels) =
+        (options.read_info(bytes).unwrap(), Vec::new(), Vec::new());
+    while let Some(frame) = reader.read_next_frame().unwrap() {
+        assert!(frame.palette.is_none(), "all frames share one palette");
+        delays.push(frame.delay);
+        pixels.extend(frame.buffer.iter());
+    }
+    assert_eq!(reader.repeat(), gif::Repeat::Infinite);
+    (delays, pixels)
 }
 
 /// A path in the checkout.

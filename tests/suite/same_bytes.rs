@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::common::{Folder, back_ends, in_project, project_files};
+use crate::common::{Folder, back_ends, decode_gif, in_project, project_files};
 
 /// Renders scenes small, and gives the bytes of each file.
 fn rendered(scenes: &[std::path::PathBuf], flags: &str) -> BTreeMap<String, Vec<u8>> {
@@ -80,7 +80,9 @@ fn version_1_scenes_keep_their_recorded_hashes() {
 #[test]
 fn version_2_scenes_keep_their_recorded_hashes() {
     for simd in back_ends() {
-        verify("tests/version-2", simd);
+        for folder in ["tests/version-2", "tests/version-2/paths", "tests/version-2/gallery"] {
+            verify(folder, simd);
+        }
     }
 }
 
@@ -99,4 +101,49 @@ fn the_scene_in_a_released_image_draws_that_image_again() {
         assert!(folder.pixels("renders/new.png") == folder.pixels("old.png"), "{image:?}");
         assert_eq!(folder.ok("extract renders/new.png").stdout, scene);
     }
+}
+
+/// What a file shows, without the fingerprint of the build that wrote it. The locks cover the rest.
+fn shown(folder: &Folder, name: &str) -> Vec<u8> {
+    match name.rsplit('.').next() {
+        Some("png") => folder.pixels(name),
+        Some("gif") => decode_gif(&folder.read(name)).1,
+        Some("svg") => {
+            let text = String::from_utf8(folder.read(name)).unwrap();
+            text.lines().filter(|line| !line.starts_with("<!--")).flat_map(str::bytes).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn each_kind_of_version_2_file_gives_up_a_scene_that_draws_it_again() {
+    let names =
+        "still.png flame.png paths.svg raw.exr as-apng.png as-gif.gif as-mp4.mp4 as-webm.webm";
+    for name in names.split(' ') {
+        let (folder, recorded) = (Folder::new(), in_project("tests/version-2/outputs/recorded"));
+        folder.write(name, std::fs::read(recorded.join(name)).unwrap());
+        let (stem, ending) = name.split_once('.').unwrap();
+        let scene = folder.ok(&format!("extract {name}")).stdout;
+        // The tests do without ffmpeg, so a video's scene draws the frames of the APNG instead.
+        if ["mp4", "webm"].contains(&ending) {
+            folder.write("old.png", std::fs::read(recorded.join("as-apng.png")).unwrap());
+            folder.write("new.toml", &scene).ok("render new.toml --set animation.format=apng");
+            assert!(folder.pixels("renders/new.png") == folder.pixels("old.png"), "{name}");
+            continue;
+        }
+        folder.write(&format!("{stem}.toml"), &scene).ok(&format!("render {stem}.toml"));
+        assert!(shown(&folder, &format!("renders/{name}")) == shown(&folder, name), "{name}");
+        assert_eq!(folder.ok(&format!("extract renders/{name}")).stdout, scene);
+    }
+}
+
+#[test]
+fn a_contact_sheet_keeps_its_pixels() {
+    let (folder, outputs) = (Folder::new(), in_project("tests/version-2/outputs"));
+    for (name, from) in [("sheet.toml", "sheet.toml"), ("old.png", "recorded/sheet.png")] {
+        folder.write(name, std::fs::read(outputs.join(from)).unwrap());
+    }
+    folder.ok("render sheet.toml");
+    assert!(folder.pixels("renders/sheet.png") == folder.pixels("old.png"));
 }

@@ -3,7 +3,7 @@
 use fracscene::{Image, Renderer, Scene};
 
 use super::{assert_near, channel, mean};
-use crate::common::{Folder, Random, refusal, render, scene};
+use crate::common::{Folder, Random, is_drawn_with_numbers, refusal, render, scene};
 
 /// Spreads its points evenly over the unit square on the left, or on the right.
 const LEFT: &str = "variations.square = 1, post = [1, 0, 0, 1, -0.5, 0]";
@@ -236,17 +236,10 @@ fn extreme_numbers_are_drawn_or_refused_without_a_panic() {
     for _ in 0..200 {
         let (keys, look, side) =
             (random.pick(&fractals), random.pick(&looks), random.pick(&[1, 2, 3]));
-        let mut text = format!(
+        let text = format!(
             "fractal = {{ {keys} }}\ncoloring = {{ {look} }}\noutput = {{ width = 9, supersample = {side} }}"
         );
-        while text.contains('?') {
-            text = text.replacen('?', random.pick(&numbers), 1);
-        }
-        if let Ok(scene) = Scene::from_toml(&text) {
-            let outcome = std::panic::catch_unwind(|| Renderer::new().to_memory(&scene).is_ok());
-            assert!(outcome.is_ok_and(|is_drawn| is_drawn), "{text}");
-            drawn += 1;
-        }
+        drawn += u32::from(is_drawn_with_numbers(&text, &numbers, &mut random));
     }
     assert!(drawn > 30);
 }

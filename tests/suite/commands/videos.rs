@@ -1,7 +1,7 @@
 //! GIF, MP4 and WebM. The last two go through a stand-in for ffmpeg, and `tests/scripts/videos.sh`
 //! checks them with the real one.
 
-use crate::common::Folder;
+use crate::common::{Folder, decode_gif};
 
 fn video(format: &str, more: &str) -> Folder {
     let folder = Folder::new();
@@ -19,27 +19,12 @@ fn frames(folder: &Folder) -> Vec<u8> {
     (0..6).flat_map(|frame| folder.pixels(&format!("frames/a/{frame:04}.png"))).collect()
 }
 
-/// Each frame's delay, and the RGBA pixels of all of them.
-fn decode(bytes: &[u8]) -> (Vec<u16>, Vec<u8>) {
-    let mut options = gif::DecodeOptions::new();
-    options.set_color_output(gif::ColorOutput::RGBA);
-    let (mut reader, mut delays, mut pixels) =
-        (options.read_info(bytes).unwrap(), Vec::new(), Vec::new());
-    while let Some(frame) = reader.read_next_frame().unwrap() {
-        assert!(frame.palette.is_none(), "all frames share one palette");
-        delays.push(frame.delay);
-        pixels.extend(frame.buffer.iter());
-    }
-    assert_eq!(reader.repeat(), gif::Repeat::Infinite);
-    (delays, pixels)
-}
-
 #[test]
 fn a_gif_keeps_time_and_colour_and_what_holds_still() {
     let folder = video("gif", "");
     folder.ok("render a.toml");
     assert_eq!(folder.list("renders"), ["a.gif"]);
-    let ((delays, pixels), exact) = (decode(&folder.read("renders/a.gif")), frames(&folder));
+    let ((delays, pixels), exact) = (decode_gif(&folder.read("renders/a.gif")), frames(&folder));
     assert_eq!(delays, [3, 4, 3, 3, 4, 3]);
     let pairs: Vec<_> = pixels.chunks(4).zip(exact.chunks(3)).collect();
     let error: u32 =
@@ -57,7 +42,7 @@ fn a_gif_of_few_colours_is_exact_and_keeps_its_holes() {
         "palette = { colors = ['red'], inside = 'transparent' }\nfractal.c = [0, 0]\noutput.depth = 16",
     );
     folder.ok("render a.toml");
-    let (_, pixels) = decode(&folder.read("renders/a.gif"));
+    let (_, pixels) = decode_gif(&folder.read("renders/a.gif"));
     let middle = (18 * 64 + 32) * 4;
     assert_eq!((&pixels[..4], pixels[middle + 3]), (&[255, 0, 0, 255][..], 0));
 }

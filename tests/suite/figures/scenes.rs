@@ -7,7 +7,7 @@ use fracscene::internal::{SCHEMA, STARTERS, Simd, with_simd};
 use fracscene::{Renderer, Scene};
 
 use super::Coverage;
-use crate::common::{Folder, Random, render, scene};
+use crate::common::{Folder, Random, is_drawn_with_numbers, render, scene};
 
 const FIGURES: [&str; 9] = [
     "type = 'fern'",
@@ -150,16 +150,8 @@ fn extreme_numbers_are_drawn_or_refused_without_a_panic() {
     let (mut random, mut drawn) = (Random(8), 0);
     for _ in 0..250 {
         let (keys, view) = (random.pick(&templates), random.pick(&views));
-        let mut text =
-            format!("fractal = {{ {keys} }}\nviewport = {{ {view} }}\noutput.width = 16");
-        while text.contains('?') {
-            text = text.replacen('?', random.pick(&numbers), 1);
-        }
-        if let Ok(scene) = Scene::from_toml(&text) {
-            let outcome = std::panic::catch_unwind(|| Renderer::new().to_memory(&scene).is_ok());
-            assert!(outcome.is_ok_and(|is_drawn| is_drawn), "{text}");
-            drawn += 1;
-        }
+        let text = format!("fractal = {{ {keys} }}\nviewport = {{ {view} }}\noutput.width = 16");
+        drawn += u32::from(is_drawn_with_numbers(&text, &numbers, &mut random));
     }
     assert!(drawn > 50);
 }
