@@ -27,6 +27,7 @@ mod simd;
 mod sort;
 mod sync;
 mod text;
+mod windows;
 
 // What scenes are written in: formulas, colours, other programs' files, and keys.
 mod formula;
@@ -84,6 +85,7 @@ pub mod internal {
         FramesDone, Inputs, Observer, Options, Plan, Report, Status, lock, merge, render,
     };
     pub use crate::diagnostic::{printable, report};
+    pub use crate::formula::fuzz as fuzz_formula;
     pub use crate::fractal::{ATTRACTOR_STARTERS, FORMULA_STARTERS, STARTERS};
     pub use crate::import::{ImportOptions, Imported, import, import_all};
     pub use crate::keys::size::size_setting;
@@ -94,6 +96,7 @@ pub mod internal {
     pub use crate::simd::Simd;
     pub use crate::store::part::Shard;
     pub use crate::store::{extract, finished_edition};
+    pub use crate::windows::is_device;
 
     /// The editing of scene files.
     pub mod edit {
@@ -103,11 +106,6 @@ pub mod internal {
     /// What the explorer draws with.
     pub mod explore {
         pub use crate::explore::*;
-    }
-
-    /// The formula language, and the vector functions that it is built on.
-    pub mod formula {
-        pub use crate::formula::*;
     }
 
     /// The readers of other programs' files, for the tests and the fuzz targets.

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::glob::{Glob, entries, folders_below, has_wildcard, or_current};
+use super::folders::{entries, folders_below, or_current};
+use super::glob::{Glob, has_wildcard};
 use crate::diagnostic::Diagnostic;
 
 /// How many folders of one subfolder are searched for scenes that were left out. The search only

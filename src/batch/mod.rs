@@ -2,7 +2,8 @@
 //! them among machines. What happens is reported to an [`Observer`].
 
 mod draw;
-pub mod glob;
+pub mod folders;
+mod glob;
 mod inputs;
 pub mod lock;
 pub mod merge;

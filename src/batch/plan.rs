@@ -71,7 +71,7 @@ impl Outline {
             scene.animation.as_ref().map(|animation| (animation.frames, format(animation.format)));
         let (kind, name) = if matches!(animation, Some((_, Format::Frames))) {
             let kind = kind::of_still(scene);
-            kind.check(&scene.first_frame())?;
+            kind.check(&scene.without_animation())?;
             (kind, stem)
         } else {
             let kind = kind::of_scene(scene);

@@ -103,7 +103,7 @@ pub enum CacheAction {
 
 #[derive(Args)]
 pub struct Import {
-    /// A .kfr, .f3.toml, rust-fractal .toml, .par, .frm, .flame, .ifs or .l file
+    /// A .kfr, .f3.toml, rust-fractal .toml, .par, .frm, .flame, .flam3, .ifs or .l file
     pub file: PathBuf,
     /// Which of the file's entries. Without it or --out-dir, several entries are listed
     #[arg(long, value_name = "NAME")]

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use fracscene::Diagnostic;
-use fracscene::internal::{ImportOptions, Imported, import, import_all, printable};
+use fracscene::internal::{ImportOptions, Imported, import, import_all, is_device, printable};
 
 use super::arguments::Import;
 use super::console::{self, Outcome};
@@ -153,14 +153,9 @@ fn file_stem(name: &str) -> String {
     let words =
         name.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty());
     let stem: String = words.collect::<Vec<_>>().join("_").chars().take(MAX_CHARACTERS).collect();
-    let (stem, lower) = (stem.trim_start_matches('-'), stem.trim_start_matches('-').to_lowercase());
-    let port = lower.strip_prefix("com").or(lower.strip_prefix("lpt"));
-    let is_port =
-        port.is_some_and(|rest| rest.chars().count() == 1 && rest.starts_with(char::is_numeric));
-    match lower.as_str() {
+    match stem.trim_start_matches('-') {
         "" => "entry".into(),
-        // Windows keeps these for devices.
-        _ if is_port || ["con", "prn", "aux", "nul"].contains(&&*lower) => format!("{stem}_"),
-        _ => stem.into(),
+        stem if is_device(stem) => format!("{stem}_"),
+        stem => stem.into(),
     }
 }

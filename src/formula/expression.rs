@@ -11,15 +11,6 @@ use super::problem::{Problem, Source};
 use super::program::Program;
 use crate::simd::Simd;
 
-/// The values of one real input, or of one part of a complex input.
-#[derive(Clone, Copy, Debug)]
-pub enum Column<'a> {
-    /// A value for each row.
-    Each(&'a [f64]),
-    /// The same value for all rows. It also serves for an input that is not read.
-    All(f64),
-}
-
 /// A compiled expression, which may have statements before its value.
 ///
 /// Its inputs are given in the order that they were added to the [`Names`]: one number for a real
@@ -89,7 +80,7 @@ impl Expression {
     pub fn evaluate_columns(
         &self,
         simd: Simd,
-        inputs: &[Column<'_>],
+        inputs: &[&[f64]],
         re: &mut [f64],
         mut im: Option<&mut [f64]>,
     ) {
@@ -99,13 +90,7 @@ impl Expression {
         for (first, re) in (0..).step_by(BLOCK).zip(re.chunks_mut(BLOCK)) {
             let (lanes, rows) = (re.len(), first..first + re.len());
             for (column, register) in inputs.iter().zip(&mut registers) {
-                match column {
-                    Column::Each(values) => {
-                        register.0[..lanes].copy_from_slice(&values[rows.clone()])
-                    }
-                    Column::All(value) if first == 0 => register.0.fill(*value),
-                    Column::All(_) => {}
-                }
+                register.0[..lanes].copy_from_slice(&column[rows.clone()]);
             }
             self.program.run(simd, &mut registers, lanes);
             re.copy_from_slice(&registers[inputs.len()].0[..lanes]);

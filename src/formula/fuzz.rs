@@ -1,7 +1,7 @@
 //! What must hold for any text at all.
 
 use super::driver::{Samples, Scratch};
-use super::expression::{Column, Expression};
+use super::expression::Expression;
 use super::map::Map;
 use super::names::Names;
 use super::orbit::{DEFAULT_UNTIL, Orbit, Rule, Wanted, Watcher};
@@ -47,7 +47,7 @@ pub fn fuzz(bytes: &[u8]) {
         let once: Vec<_> = once.map(|value| value.map(f64::to_bits)).collect();
         for (name, simd) in Simd::available() {
             let [mut re, mut im] = PIXELS.map(<[f64]>::to_vec);
-            expression.evaluate_columns(simd, &PIXELS.map(Column::Each), &mut re, Some(&mut im));
+            expression.evaluate_columns(simd, &PIXELS, &mut re, Some(&mut im));
             let columns = re.iter().zip(im).map(|(re, im)| [re.to_bits(), im.to_bits()]);
             assert_eq!(columns.collect::<Vec<_>>(), once, "{name}");
         }

@@ -66,7 +66,6 @@ mod fuzz;
 mod tests;
 
 pub(crate) use driver::{Samples, Scratch};
-pub use expression::Column;
 pub(crate) use expression::Expression;
 pub use fuzz::fuzz;
 pub(crate) use graph::{Graph, Real};

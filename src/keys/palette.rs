@@ -16,7 +16,7 @@ pub struct PaletteKeys {
     pub name: Key<String>,
     /// CSS colours, each with an optional position: ["black", "red 25%", "white"].
     pub colors: Key<Vec<String>>,
-    /// A .map, .ggr, .gpl, .ugr, .gradient, .kfp or .hex file, relative to the scene file.
+    /// A .map, .ggr, .gpl, .ugr, .gradient, .kfp, .kfr, .hex or .pal file, relative to the scene file.
     pub file: Key<String>,
     /// Which gradient of a .ugr or .gradient file. The default is the first.
     pub entry: Key<String>,

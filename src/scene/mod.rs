@@ -163,7 +163,7 @@ impl Scene {
         if self.animation.as_ref().is_some_and(|animation| animation.format == Format::Frames) {
             name.set_extension("");
         }
-        let warning = warnings::unfit_for_windows(&name)?.about("output.file");
+        let warning = crate::windows::unfit_for_windows(&name)?.about("output.file");
         Some(match self.file {
             Some(_) => self.locate(warning.with_hint("choose another `output.file`")),
             None => warning
@@ -235,7 +235,7 @@ impl Scene {
     }
 
     /// The scene without its animation, which is enough to check what its frames can be written as.
-    pub(crate) fn first_frame(&self) -> Self {
+    pub(crate) fn without_animation(&self) -> Self {
         Self { animation: None, ..self.clone() }
     }
 

@@ -1,10 +1,8 @@
 //! What a scene is allowed to say, but probably does not mean.
 
-use std::path::Path;
-
 use super::Picture;
 use crate::color::Rgba;
-use crate::diagnostic::{Diagnostic, Span, quote};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::fractal::Subject;
 use crate::keys::coloring::Interior;
 use crate::keys::parse::{Table, Value, slips};
@@ -73,30 +71,4 @@ pub fn garbled_text(tree: &Table) -> Option<Diagnostic> {
     })?;
     let message = format!("`{path}` looks garbled, as if it had been read in the wrong encoding");
     Some(Diagnostic::new(message).with_hint("save the file as UTF-8").about(path))
-}
-
-/// A warning if a file or folder in this path cannot be made on Windows.
-pub fn unfit_for_windows(path: &Path) -> Option<Diagnostic> {
-    path.iter().find_map(|name| {
-        let name = name.to_string_lossy();
-        let is_forbidden = |c: &char| *c < ' ' || r#"<>:"\|?*"#.contains(*c);
-        // A device's name is reserved whatever extension follows it.
-        let device =
-            name.split('.').next().unwrap_or_default().trim_end_matches(' ').to_uppercase();
-        let port = device.strip_prefix("COM").or(device.strip_prefix("LPT"));
-        let is_port = port.is_some_and(|n| n.chars().count() == 1 && "0123456789¹²³".contains(n));
-        let reason = if let Some(forbidden) = name.chars().find(is_forbidden) {
-            format!("a name there cannot have `{forbidden}`")
-        } else if is_port || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*device) {
-            format!("`{device}` is the name of a device there")
-        } else if name.ends_with(['.', ' ']) {
-            "a name there cannot end with a dot or a space".into()
-        } else {
-            return None;
-        };
-        Some(Diagnostic::new(format!(
-            "Windows cannot hold the output name {}: {reason}",
-            quote(&name)
-        )))
-    })
 }

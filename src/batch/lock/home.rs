@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::batch::glob::or_current;
+use crate::batch::folders::or_current;
 use crate::diagnostic::{Diagnostic, Result};
 
 pub const FILE: &str = "fracscene.lock";

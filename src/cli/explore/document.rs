@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use fracscene::Diagnostic;
 use fracscene::internal::edit::{SceneFile, SceneText};
-use fracscene::internal::printable;
+use fracscene::internal::{is_device, printable};
 
 use super::problem::{Problem, Result};
 
@@ -156,16 +156,15 @@ fn is_toml(path: &Path) -> bool {
 /// A name that means a plain `.toml` file on every system. The ending is added if it is missing.
 fn file_name(name: &str) -> Result<PathBuf> {
     let name = name.trim();
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
-    let is_device = matches!(&stem[..], "CON" | "PRN" | "AUX" | "NUL")
-        || matches!(stem.as_bytes(), [b'C', b'O', b'M', digit] | [b'L', b'P', b'T', digit] if digit.is_ascii_digit());
     let complaint = if name.is_empty() {
         "is empty"
     } else if name.contains(['/', '\\', ':']) {
         "cannot have a folder in it"
     } else if name.starts_with('.') {
         "cannot start with a dot"
-    } else if name.contains(['<', '>', '"', '|', '?', '*']) || printable(name) != name || is_device
+    } else if name.contains(['<', '>', '"', '|', '?', '*'])
+        || printable(name) != name
+        || is_device(name)
     {
         "would not work on every system"
     } else if name.len() > MOST_NAME_BYTES {

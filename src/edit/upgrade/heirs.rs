@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::batch::glob::{entries, folders_below, or_current};
+use crate::batch::folders::{entries, folders_below, or_current};
 use crate::edit::{SceneFile, SceneText};
 use crate::scene::Settings;
 

@@ -105,7 +105,7 @@ fn constants_fold_to_the_bits_that_the_machine_gives() {
         let folded =
             Expression::compile(Source::new("", &call), &names().constant("z", z)).unwrap();
         let (mut re, mut im) = ([0.0], [0.0]);
-        let inputs = z.map(Column::All);
+        let inputs = z.each_ref().map(std::slice::from_ref);
         expression(&call).evaluate_columns(Simd::fastest(), &inputs, &mut re, Some(&mut im));
         assert_eq!(folded.evaluate(&[]), [re[0], im[0]], "{call}");
     }

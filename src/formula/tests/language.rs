@@ -85,7 +85,7 @@ fn columns_of_any_length_match_single_values() {
     for rows in [0, 1, BLOCK, 2 * BLOCK + 17] {
         let x: Vec<_> = (0..rows).map(|row| row as f64 * 0.01).collect();
         let (mut re, mut im) = (x.clone(), x.clone());
-        let inputs = [Column::All(3.0), Column::Each(&x), Column::Each(&x)];
+        let inputs = [&vec![3.0; rows][..], &x, &x];
         compiled.evaluate_columns(Simd::fastest(), &inputs, &mut re, Some(&mut im));
         for row in 0..rows {
             assert_eq!([re[row], im[row]], compiled.evaluate(&[3.0, x[row], x[row]]));

@@ -38,7 +38,7 @@ use super::builder::SceneBuilder;
 use super::search::{self, FORMULAS, FileKind, Found, L_SYSTEMS, SYSTEMS};
 use super::settings::Settings;
 use super::{Request, ifs, lsystem};
-use crate::diagnostic::{Result, nearest, quote};
+use crate::diagnostic::{Diagnostic, Result, nearest, quote};
 use crate::lexer::entries::{self, Entry};
 use crate::lexer::{FileSlice, Value};
 
@@ -92,7 +92,7 @@ pub fn import_formula(formula: &Entry<'_>, request: &Request) -> Result<SceneBui
     escape_time(settings, formula.head, &types::FORMULA, Some(formula), request, scene)
 }
 
-fn unknown_type(named: Option<&Value>, head: FileSlice<'_>) -> crate::Diagnostic {
+fn unknown_type(named: Option<&Value>, head: FileSlice<'_>) -> Diagnostic {
     let Some(named) = named else { return head.fault("the entry has no type") };
     let error = named.fault(format!("{} cannot be imported", quote(&named.text)));
     let names = types::names();

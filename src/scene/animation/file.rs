@@ -1,5 +1,6 @@
 //! Lets `output.file` end in a video's extension.
 
+use crate::keys::Version;
 use crate::keys::output::NEWER_EXTENSIONS;
 use crate::keys::parse::{self, Node, Table, Value};
 
@@ -15,7 +16,7 @@ pub fn take_extension(tree: &mut Table) {
     let is_video = |name: &str| EXTENSIONS.contains(&&*parse::plain_name(name, ""));
     // In version 1, "a.mp4" names a folder of frames, unless the format is a video's.
     let may_choose = !NEWER_EXTENSIONS.contains(&&*extension)
-        || text("version").is_some_and(|version| version != "1");
+        || Version::of(tree).is_ok_and(|version| version >= Version::Two);
     let format = text("animation.format");
     if !is_video(&extension) || !(may_choose || format.as_deref().is_some_and(is_video)) {
         return;

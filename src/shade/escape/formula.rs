@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::formula::{self, Column, Expression, Problem, Source, Wanted};
+use crate::formula::{self, Expression, Problem, Source, Wanted};
 use crate::keys::{Tables, parameters};
 use crate::sample::{Channel, RawSamples, Rule, View, Watcher};
 use crate::simd::Simd;
@@ -138,7 +138,7 @@ impl ColoringFormula {
             Input::IsInside => counts.iter().map(|count| f64::from(*count < 0.0)).collect(),
         };
         let columns: Vec<Cow<'_, [f64]>> = self.inputs.iter().map(column).collect();
-        let columns: Vec<_> = columns.iter().map(|column| Column::Each(column)).collect();
+        let columns: Vec<_> = columns.iter().map(|column| &column[..]).collect();
         let mut values = vec![0.0; counts.len()];
         self.value.evaluate_columns(simd, &columns, &mut values, None);
         for (value, count) in values.iter_mut().zip(counts) {

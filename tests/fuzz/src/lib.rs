@@ -91,7 +91,7 @@ pub fn output(bytes: &[u8]) {
 
 /// A formula is refused at a place in its own text, or gives the same bits on every back end.
 pub fn formula(bytes: &[u8]) {
-    fracscene::internal::formula::fuzz(bytes);
+    fracscene::internal::fuzz_formula(bytes);
 }
 
 fn check_printable(scene: &str) {

@@ -172,7 +172,9 @@ fn version_1_keeps_the_names_of_its_files_and_so_does_upgrading_it() {
     folder.ok("render a.toml --set output.file=x.exr");
     folder.ok("render a.toml --set output.file=y.exr --set output.format=exr");
     folder.ok("render a.toml --set output.file=z.svg");
-    assert_eq!(folder.list("renders"), ["x.exr.png", "y.exr", "z.svg"]);
+    folder.ok("render a.toml --set version=1.0 --set animation.frames=2 --set output.file=w.mp4");
+    assert_eq!(folder.list("renders"), ["w.mp4", "x.exr.png", "y.exr", "z.svg"]);
+    assert_eq!(folder.list("renders/w.mp4"), ["0000.png", "0001.png"]);
 }
 
 #[test]
