@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use fracscene::Diagnostic;
 use fracscene::internal::{
     self, Inputs, Observer, Options, Plan, Report, Settings, Shared, Status,
 };
 
 use super::arguments::{Check, Render};
 use super::console::{self, Outcome, count, show};
-use super::interrupt::{CANCEL, catch_interrupts};
+use super::interrupt::{CANCEL, INTERRUPTED, catch_interrupts};
 use super::reporter::Reporter;
 use super::{cache, slips};
 
@@ -19,18 +20,23 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(arguments: &[PathBuf], settings: &Settings, only_frames: bool) -> Self {
+    pub fn new(
+        arguments: &[PathBuf],
+        settings: &Settings,
+        only_frames: bool,
+    ) -> Result<Self, Diagnostic> {
         let inputs = Inputs::new(arguments);
-        Self { plan: Plan::new(inputs.scenes.clone(), settings, only_frames), inputs }
+        let plan = Plan::new(inputs.scenes.clone(), settings, only_frames, &INTERRUPTED)?;
+        Ok(Self { plan, inputs })
     }
 
     /// The batch that `render` draws.
-    pub fn to_render(arguments: &Render, settings: &Settings) -> Self {
-        let mut batch = Self::new(&arguments.scenes.paths, settings, arguments.frames.is_some());
+    pub fn to_render(arguments: &Render, settings: &Settings) -> Result<Self, Diagnostic> {
+        let mut batch = Self::new(&arguments.scenes.paths, settings, arguments.frames.is_some())?;
         if let Some(name) = &arguments.sheet {
             batch.plan.add_batch_sheet(name.clone());
         }
-        batch
+        Ok(batch)
     }
 
     /// Prints what is wrong with the batch as a whole, and says whether two of its scenes clash.
@@ -46,7 +52,7 @@ pub fn render(arguments: &Render) -> Outcome {
     catch_interrupts();
     let Render { scenes, out_dir, force, .. } = arguments;
     slips::warn_of_image_as_folder(out_dir);
-    let batch = Loaded::to_render(arguments, &scenes.settings()?);
+    let batch = Loaded::to_render(arguments, &scenes.settings()?)?;
     draw(arguments, &batch, *force, &cache::shared(arguments))
 }
 
@@ -72,7 +78,7 @@ pub fn draw(arguments: &Render, batch: &Loaded, force: bool, shared: &Shared) ->
 }
 
 pub fn check(arguments: &Check) -> Outcome {
-    let mut batch = Loaded::new(&arguments.scenes.paths, &arguments.scenes.settings()?, false);
+    let mut batch = Loaded::new(&arguments.scenes.paths, &arguments.scenes.settings()?, false)?;
     batch.plan.check_frames();
     batch.plan.check_tools();
     let has_clashes = batch.print_faults();

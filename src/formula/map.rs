@@ -54,6 +54,11 @@ impl Map {
         self.read.contains(name)
     }
 
+    /// The instructions in one step.
+    pub fn instructions(&self) -> usize {
+        self.stepper.step.instructions.len()
+    }
+
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }

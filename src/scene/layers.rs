@@ -6,6 +6,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Picture;
 use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::fractal::{FractalKeys, Subject};
 use crate::keys::BlendMode;
@@ -17,6 +18,10 @@ use crate::keys::viewport::ViewportKeys;
 use crate::sort;
 
 const MAX_LAYERS: usize = 16;
+/// Each thread holds at least one row of the picture, and of each layer.
+const MAX_ROW_PIXELS: usize = 2_000_000;
+/// Each layer keeps its own figure.
+const MAX_SYMBOLS: usize = 6_000_000;
 /// The keys and tables that a layer takes from the scene.
 const INHERITED: [&str; 8] = [
     "fractal",
@@ -176,4 +181,31 @@ pub fn detach(tree: &mut Table) {
 fn each(tree: &mut Table) -> impl Iterator<Item = &mut Table> {
     let layers = tree.entry_mut("layers").and_then(|entry| entry.node.as_table_mut());
     layers.into_iter().flat_map(|table| &mut table.0).filter_map(|layer| layer.node.as_table_mut())
+}
+
+/// Refuses layers that are each within the limits, but together would take too much memory.
+pub(super) fn check_memory(picture: &Picture) -> Result<()> {
+    let count = picture.layers.len() + 1;
+    let symbols = picture.subjects().map(|(_, subject)| match subject {
+        Subject::Shapes(shapes) => shapes.kept_symbols,
+        _ => 0,
+    });
+    let (complaint, hint) = if picture.canvas.width as usize * count > MAX_ROW_PIXELS {
+        (
+            format!(
+                "a row of the picture and of each layer is over the limit of {MAX_ROW_PIXELS} pixels in all"
+            ),
+            "use fewer layers, or a narrower image",
+        )
+    } else if symbols.sum::<usize>() > MAX_SYMBOLS {
+        (
+            format!(
+                "the L-systems of the picture and its layers are over the limit of {MAX_SYMBOLS} symbols in all"
+            ),
+            "use fewer layers, or fewer `steps`",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::new(complaint).with_hint(hint).about("layers"))
 }

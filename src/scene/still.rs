@@ -66,7 +66,8 @@ fn resolve_keys(tree: &Table, name: &str) -> Result<Resolved> {
         picture(&mut keys, version).map_err(|error| explain(error, tree))?;
     warnings.retain(|warning| !is_about_spare_key(warning, tree));
     let (size, mut layer_keys) = ([picture.canvas.width, picture.canvas.height], Vec::new());
-    for (index, tree) in layers::list(tree)?.into_iter().enumerate() {
+    let whole = tree;
+    for (index, tree) in layers::list(whole)?.into_iter().enumerate() {
         let attempt = |tree: Table| {
             let mut keys: LayerKeys = read(tree, name)?;
             keys.viewport.margin = picture.margin();
@@ -88,6 +89,7 @@ fn resolve_keys(tree: &Table, name: &str) -> Result<Resolved> {
         warnings.extend(found.map(|warning| in_layer(tree.locate(warning), index)));
         layer_keys.push(keys);
         picture.layers.push(layer);
+        layers::check_memory(&picture).map_err(|error| whole.locate(error))?;
     }
     let layers = picture.layers.iter_mut().map(|layer| &mut layer.subject);
     let subjects = [&mut picture.subject].into_iter().chain(layers).collect();

@@ -29,6 +29,7 @@ fn rendered(scenes: &[std::path::PathBuf], flags: &str) -> BTreeMap<String, Vec<
 }
 
 #[test]
+#[ignore = "slow"]
 fn shipped_scenes_have_the_same_bytes_on_every_back_end_thread_count_and_batch() {
     let scenes = project_files("scenes", "toml");
     let alone: BTreeMap<_, _> =

@@ -243,6 +243,8 @@ impl Sampler for EscapeSampler {
     }
 
     fn sample(&self, points: [&[f64]; 2], to: &mut RawSamples, context: &Context) -> Result<()> {
+        // The kernels check only between passes, and a wave that escapes at once has none.
+        context.check()?;
         let shift = self.deep(context)?.map_or(0, |deep| deep.shift);
         let first = to.len();
         self.workspaces.lend(
@@ -278,5 +280,32 @@ fn place([across, down]: [&[f64]; 2], projection: Projection, wave: &mut Columns
     let [xs, ys] = wave.grow(sample::OFFSET, across.len());
     for ((x, y), (across, down)) in xs.iter_mut().zip(ys).zip(across.iter().zip(down)) {
         [*x, *y] = projection.to_offset([*across, *down]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::keys::viewport::Approximation;
+    use crate::sample::Shared;
+
+    #[test]
+    fn a_wave_that_escapes_at_once_can_be_cancelled() {
+        let iteration =
+            Iteration { fold: Fold::None, power: 2, julia: None, limit: 100, escape_radius: 2.0 };
+        let viewport = Viewport {
+            center: [10.0; 2].map(Decimal::from_f64),
+            spacing: [0.01.into(); 2],
+            size: [8; 2],
+            turn: [1.0, 0.0],
+            flip: false,
+            approximation: Approximation::Linear,
+            reference: None,
+        };
+        let (shared, channels) = (Shared::new(Simd::fastest(), None), [Channel::Count]);
+        let context = Context { shared: &shared, cancel: &true.into(), progress: &drop };
+        let sampler = iteration.sampler(&viewport, &channels, &[]);
+        let outcome = sampler.sample([&[0.5], &[0.5]], &mut RawSamples::new(&channels), &context);
+        assert!(outcome.is_err_and(|error| error.is_cancelled()));
     }
 }

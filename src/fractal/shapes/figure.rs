@@ -43,6 +43,8 @@ pub struct Shapes {
     pub is_empty: bool,
     /// How many parts were built in loading it, which is what makes some figures slow to load.
     pub built_parts: u64,
+    /// The size of the L-system word that it keeps in memory as shapes, if it keeps one.
+    pub kept_symbols: usize,
 }
 
 /// What a type chooses when the scene does not.
@@ -70,7 +72,16 @@ impl Shapes {
         let period = if is_counted { f64::from(defaults.levels.max(2) - 1) } else { 1.0 };
         let ink = Ink::resolve(tables, mode, period, defaults.colors)?;
         let (figure, depth_key) = (Arc::new(figure), "fractal.levels");
-        Ok(Self { figure, framing, mode, ink, depth_key, is_empty: false, built_parts: 0 })
+        Ok(Self {
+            figure,
+            framing,
+            mode,
+            ink,
+            depth_key,
+            is_empty: false,
+            built_parts: 0,
+            kept_symbols: 0,
+        })
     }
 
     /// The box that an automatic viewport is fitted to.

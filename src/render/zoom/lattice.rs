@@ -8,7 +8,7 @@
 use std::f64::consts::{LN_2, TAU};
 use std::ops::{Range, RangeInclusive};
 
-use crate::scene::animation::MAX_ZOOM_DIAGONAL;
+use crate::scene::animation::zoom_density;
 
 /// The distance in pixels between the samples at the outer edge of each level.
 const SPACING: f64 = 1.0;
@@ -26,7 +26,7 @@ pub type Directions = [[f32; RUN]; 2];
 
 /// How many times closer than usual the samples lie. The usual number is about three to a pixel.
 pub fn density(size: [u32; 2], supersample: u32) -> f64 {
-    (f64::from(supersample) / 2.0).min(MAX_ZOOM_DIAGONAL / (2.0 * corner(size))).max(1.0)
+    zoom_density(2.0 * corner(size), supersample)
 }
 
 /// The distance in pixels from the middle to the furthest sample that reaches a pixel.

@@ -52,6 +52,8 @@ impl<'a> Flight<'a> {
         let travelled = self.heights[near] - LN_2 + log_sinh(way) - log_cosh(now);
         let share = Decimal::from_log10((travelled - self.distance) / LN_10);
         let center = towards(self.places[near], self.places[1 - near], &share);
+        // Near an end, the way travelled has twice the view's exponent, which a number may not hold.
+        let center = center.iter().map(|part| part.round_to(-Decimal::MAX_EXPONENT)).collect();
         (center, power_of_ten((height + libm::log(factor)) * power / LN_10))
     }
 }

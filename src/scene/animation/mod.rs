@@ -20,7 +20,7 @@ pub(super) use self::segment::geometric;
 pub use self::timing::MAX_FRAMES;
 use self::timing::Timing;
 use self::track::Tracks;
-pub use self::zoom::MAX_ZOOM_DIAGONAL;
+pub use self::zoom::density as zoom_density;
 use super::keyframes::{AnimationKeys, Camera, Interpolation};
 pub use super::keyframes::{Format, Method};
 use super::{Picture, Scene, Settings, hints, layers, still};

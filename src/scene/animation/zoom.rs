@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::scene::{Picture, layers};
 
 /// The longest diagonal of a resampled frame, in pixels. The map's memory grows with its square.
-pub const MAX_ZOOM_DIAGONAL: f64 = 10_000.0;
+const MAX_ZOOM_DIAGONAL: f64 = 10_000.0;
 
 /// The starts of the keys that change what is sampled at a point of the plane.
 const SAMPLING: [&str; 4] = ["fractal.", "coloring.stripes", "coloring.memory", "coloring.trap_"];
@@ -53,15 +53,36 @@ pub fn check(tracks: &Tracks, first: &Picture) -> Result<()> {
     Ok(())
 }
 
+/// How many times closer than usual a map's samples lie, in a frame with this diagonal.
+pub fn density(diagonal: f64, supersample: u32) -> f64 {
+    (f64::from(supersample) / 2.0).min(MAX_ZOOM_DIAGONAL / diagonal).max(1.0)
+}
+
+/// Refuses frames whose maps would take too much memory. Each view among the layers has its own.
 pub fn check_size(first: &Picture) -> Result<()> {
     let [width, height] = [first.canvas.width, first.canvas.height].map(f64::from);
-    if (width * width + height * height).sqrt() <= MAX_ZOOM_DIAGONAL {
-        return Ok(());
+    let diagonal = (width * width + height * height).sqrt();
+    let mut maps = Vec::new();
+    for escape in first.subjects().filter_map(|(_, subject)| subject.as_escape()) {
+        let map = (escape.view.identity(), escape.antialiasing);
+        if !maps.contains(&map) {
+            maps.push(map);
+        }
     }
-    let message = format!(
-        "the exponential method has a limit of {MAX_ZOOM_DIAGONAL} pixels along a frame's diagonal"
-    );
-    Err(Diagnostic::new(message)
-        .with_hint("use smaller frames, or method = \"direct\"")
+    let sizes =
+        maps.iter().map(|(_, antialiasing)| diagonal * density(diagonal, antialiasing.side));
+    let area: f64 = sizes.map(|size| size * size).sum();
+    let (limit, hint) = if diagonal > MAX_ZOOM_DIAGONAL {
+        (format!("{MAX_ZOOM_DIAGONAL} pixels along a frame's diagonal"), "use smaller frames")
+    } else if maps.len() > 1 && area > MAX_ZOOM_DIAGONAL * MAX_ZOOM_DIAGONAL {
+        (
+            format!("memory that the {} different views of these layers would pass", maps.len()),
+            "use fewer views, smaller frames, a lower `output.supersample`",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::new(format!("the exponential method has a limit of {limit}"))
+        .with_hint(format!("{hint}, or method = \"direct\""))
         .about("animation.method"))
 }

@@ -62,3 +62,16 @@ fn an_ignored_signal_stays_ignored_and_the_others_still_stop_the_work() {
         assert_eq!(running.0.wait().unwrap().code(), Some(130));
     }
 }
+
+#[test]
+fn a_signal_stops_the_loading_of_a_long_sweep() {
+    let sweep = "fractal.type = 'flame'\nsweep.'fractal.seed' = { from = 1, to = 10000 }";
+    let folder = Folder::new();
+    // Writing to a pipe waits until the command reads it, and by then it catches signals.
+    assert!(Command::new("mkfifo").arg(folder.path("a.toml")).status().unwrap().success());
+    let mut running = Running::new(folder.command("render a.toml"));
+    std::fs::write(folder.path("a.toml"), sweep).unwrap();
+    send(&running, Signal::SIGINT);
+    wait_until(|| running.0.try_wait().unwrap().is_some());
+    assert_eq!(running.0.wait().unwrap().code(), Some(130));
+}

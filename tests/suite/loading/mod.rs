@@ -3,6 +3,7 @@
 mod bases;
 mod errors;
 mod keyframes;
+mod limits;
 mod schema;
 mod settings;
 mod slips;

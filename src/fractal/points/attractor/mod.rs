@@ -18,7 +18,10 @@ use crate::keys::parameters::{self, Parameters};
 use crate::keys::parse::Key;
 
 const POINTS_A_PIXEL: f64 = 50.0;
+const DEFAULT_WARMUP: u32 = 500;
 const MAX_WARMUP: u32 = 100_000;
+/// A warm-up cannot be interrupted, so a long formula may not have a long one.
+const MAX_WARMUP_INSTRUCTIONS: usize = 50_000_000;
 const PARAMETERS: &str = "fractal.parameters";
 const CLIFFORD: &str = "z = complex(sin(-1.4*im(z)) + cos(1.4*re(z)), \
     sin(1.6*re(z)) + 0.7*cos(1.6*im(z)))";
@@ -61,10 +64,12 @@ impl AttractorKeys {
         for (name, _) in constants.iter().filter(|(name, _)| !map.reads(name)) {
             tables.warnings.push(parameters::unread(&format!("{PARAMETERS}.{name}")));
         }
+        let affordable = (MAX_WARMUP_INSTRUCTIONS / map.instructions().max(1)) as u32;
+        let most_warmup = affordable.clamp(DEFAULT_WARMUP, MAX_WARMUP);
         let attractor = Attractor {
             map: Arc::new(map),
             text: format!("{start:?} {step:?} {constants:?}"),
-            warmup: self.warmup.within(0..=MAX_WARMUP, 500)?,
+            warmup: self.warmup.within(0..=most_warmup, DEFAULT_WARMUP)?,
             points: point_count(&mut self.points, &mut self.quality, POINTS_A_PIXEL, tables)?,
             seed: self.seed.or(0),
         };

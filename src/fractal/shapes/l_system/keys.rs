@@ -174,7 +174,12 @@ impl LSystemKeys {
         let reach = highest
             .map_or(0.0, |_| plant.bounds().corners().map(length).into_iter().fold(0.0, f64::max));
         let shapes = Shapes::resolve(plant, reach, defaults, tables)?;
-        Ok(Shapes { is_empty: highest.is_none(), built_parts: grown.work, ..shapes })
+        Ok(Shapes {
+            is_empty: highest.is_none(),
+            built_parts: grown.work,
+            kept_symbols: grown.word.size(),
+            ..shapes
+        })
     }
 
     fn system(&mut self) -> Result<(System, Turtle)> {
