@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use super::points;
 use super::sheet::{Sheet, Tile};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fractal::Subject;
 use crate::render::strip_count;
-use crate::sample::check_cancel;
 use crate::scene::animation::Format;
 use crate::scene::{Scene, Settings, Sweep};
 use crate::store::kind::{self, Kind};
@@ -133,37 +131,24 @@ pub(super) fn frame_path(frames: &Path, frame: u32, extension: &str) -> PathBuf 
 
 impl Plan {
     /// With `only_frames`, an animation that asks for one file gets a folder of frames instead.
-    /// It fails only if it is cancelled.
-    pub fn new(
-        paths: Vec<PathBuf>,
-        settings: &Settings,
-        only_frames: bool,
-        cancel: &AtomicBool,
-    ) -> Result<Self> {
+    pub fn new(paths: Vec<PathBuf>, settings: &Settings, only_frames: bool) -> Self {
         let mut plan =
             Self { entries: Vec::new(), files: BTreeSet::new(), settings: settings.clone() };
         for path in paths {
-            check_cancel(cancel)?;
             let mut read = Vec::new();
             let scene = Scene::load_with(&path, settings, &mut read);
             plan.files.extend(read);
             match scene {
-                Ok(scene) => plan.add_scene(path, scene, only_frames, cancel)?,
+                Ok(scene) => plan.add_scene(path, scene, only_frames),
                 Err(error) => {
                     plan.entries.push(Entry { path, outline: Err(error), origin: Origin::File });
                 }
             }
         }
-        Ok(plan)
+        plan
     }
 
-    fn add_scene(
-        &mut self,
-        path: PathBuf,
-        scene: Scene,
-        only_frames: bool,
-        cancel: &AtomicBool,
-    ) -> Result<()> {
+    fn add_scene(&mut self, path: PathBuf, scene: Scene, only_frames: bool) {
         let stem = match &scene.file {
             Some(file) => file.with_extension(""),
             None => path.file_stem().unwrap_or_default().into(),
@@ -171,12 +156,10 @@ impl Plan {
         let Some(sweep) = &scene.sweep else {
             let outline = Outline::new(stem, &scene, only_frames);
             let origin = if path.is_file() { Origin::File } else { Origin::Pipe(Box::new(scene)) };
-            self.entries.push(Entry { path, outline, origin });
-            return Ok(());
+            return self.entries.push(Entry { path, outline, origin });
         };
         let (first, mut warned) = (self.entries.len(), BTreeSet::new());
         for index in 0..sweep.count() {
-            check_cancel(cancel)?;
             let mut outline = sweep
                 .combination(index, &mut Vec::new())
                 .and_then(|scene| Outline::new(stem.join(sweep.name(index)), &scene, only_frames));
@@ -190,7 +173,6 @@ impl Plan {
             let (name, row_length) = (stem.with_added_extension("png"), sweep.row_length());
             self.add_sheet(path, name, first, row_length, &|place, _| sweep.label(place - first));
         }
-        Ok(())
     }
 
     /// Adds a contact sheet of the whole batch, on which each tile has the name of its file.

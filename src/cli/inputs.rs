@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use fracscene::internal::{Inputs, Plan, Settings};
 
 use super::console;
-use super::interrupt::INTERRUPTED;
+use super::interrupt::only_reading;
 
 /// Finds the scenes, and says what is wrong with the arguments or left out by them.
 pub fn find(arguments: &[PathBuf]) -> Inputs {
@@ -14,8 +14,7 @@ pub fn find(arguments: &[PathBuf]) -> Inputs {
     let files_read = || {
         // A scene that comes through a pipe can be read only once.
         let files = inputs.scenes.iter().filter(|path| path.is_file()).cloned().collect();
-        let plan = Plan::new(files, &Settings::default(), false, &INTERRUPTED);
-        plan.map(|plan| plan.files).unwrap_or_default()
+        only_reading(|| Plan::new(files, &Settings::default(), false)).files
     };
     inputs.left_out(files_read).iter().for_each(console::warning);
     inputs

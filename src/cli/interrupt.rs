@@ -1,6 +1,7 @@
 //! Ctrl-C and the other signals that ask the program to stop.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::terminal;
 
@@ -9,7 +10,26 @@ pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// Stops the work in hand: on Ctrl-C, or when a watched file changes.
 pub static CANCEL: AtomicBool = AtomicBool::new(false);
 
+/// Set while the work in hand writes nothing, so that exiting loses nothing.
+static ONLY_READS: AtomicBool = AtomicBool::new(false);
+
 pub const EXIT_INTERRUPTED: u8 = 130;
+/// How long work that only reads may take to stop by itself.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// Runs work that writes no file. Loading cannot be cancelled, and a long sweep takes minutes to
+/// load, so a signal soon ends the program if this work goes on.
+pub fn only_reading<T>(work: impl FnOnce() -> T) -> T {
+    ONLY_READS.store(true, Ordering::SeqCst);
+    let result = work();
+    ONLY_READS.store(false, Ordering::SeqCst);
+    result
+}
+
+fn exit() {
+    terminal::close();
+    std::process::exit(EXIT_INTERRUPTED.into());
+}
 
 /// Makes Ctrl-C, SIGTERM and SIGHUP stop the work cleanly. A second one exits at once.
 ///
@@ -19,10 +39,16 @@ pub fn catch_interrupts() {
         // Without a handler the signal kills the process, which loses nothing either.
         let _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::SeqCst) {
-                terminal::close();
-                std::process::exit(EXIT_INTERRUPTED.into());
+                exit();
             }
             CANCEL.store(true, Ordering::SeqCst);
+            let only_reads = || ONLY_READS.load(Ordering::SeqCst);
+            if only_reads() {
+                std::thread::sleep(PATIENCE);
+                if only_reads() {
+                    exit();
+                }
+            }
         });
     });
 }

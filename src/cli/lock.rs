@@ -9,7 +9,7 @@ use fracscene::internal::lock::{Home, Lock};
 
 use super::arguments::Run;
 use super::console::{self, Outcome, show};
-use super::interrupt::{CANCEL, catch_interrupts};
+use super::interrupt::{CANCEL, catch_interrupts, only_reading};
 use super::reporter::Reporter;
 use super::{inputs, slips};
 
@@ -23,7 +23,7 @@ pub fn lock(scenes: &[PathBuf], add: bool, run: &Run) -> Outcome {
     }
     let inputs = inputs::find(scenes);
     let reporter = Reporter::new(run.style, inputs.scenes.len());
-    let lock = Lock::of(&home, &inputs.scenes, &run.shared(), &CANCEL, &reporter);
+    let lock = only_reading(|| Lock::of(&home, &inputs.scenes, &run.shared(), &CANCEL, &reporter));
     if !reporter.finish() || !inputs.faults.is_empty() || CANCEL.load(Ordering::SeqCst) {
         slips::explain_absent_scenes(scenes);
         console::note(&format!("{} was not written", show(&home.file())));
@@ -65,7 +65,7 @@ pub fn verify(scenes: &[PathBuf], run: &Run) -> Outcome {
     paths.extend(lock.gone(scenes, &paths));
     let named = (!scenes.is_empty()).then_some(&*paths);
     let reporter = Reporter::new(run.style, named.map_or(lock.paths().len(), <[_]>::len));
-    lock.verify(named, &run.shared(), &CANCEL, &reporter);
+    only_reading(|| lock.verify(named, &run.shared(), &CANCEL, &reporter));
     let all_well = reporter.finish() && faults.is_empty();
     slips::explain_absent_scenes(scenes);
     Ok(all_well)

@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use fracscene::Diagnostic;
 use fracscene::internal::{
     self, Inputs, Observer, Options, Plan, Report, Settings, Shared, Status,
 };
 
 use super::arguments::{Check, Render};
 use super::console::{self, Outcome, count, show};
-use super::interrupt::{CANCEL, INTERRUPTED, catch_interrupts};
+use super::interrupt::{CANCEL, catch_interrupts, only_reading};
 use super::reporter::Reporter;
 use super::{cache, slips};
 
@@ -20,23 +19,19 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(
-        arguments: &[PathBuf],
-        settings: &Settings,
-        only_frames: bool,
-    ) -> Result<Self, Diagnostic> {
+    pub fn new(arguments: &[PathBuf], settings: &Settings, only_frames: bool) -> Self {
         let inputs = Inputs::new(arguments);
-        let plan = Plan::new(inputs.scenes.clone(), settings, only_frames, &INTERRUPTED)?;
-        Ok(Self { plan, inputs })
+        let plan = only_reading(|| Plan::new(inputs.scenes.clone(), settings, only_frames));
+        Self { plan, inputs }
     }
 
     /// The batch that `render` draws.
-    pub fn to_render(arguments: &Render, settings: &Settings) -> Result<Self, Diagnostic> {
-        let mut batch = Self::new(&arguments.scenes.paths, settings, arguments.frames.is_some())?;
+    pub fn to_render(arguments: &Render, settings: &Settings) -> Self {
+        let mut batch = Self::new(&arguments.scenes.paths, settings, arguments.frames.is_some());
         if let Some(name) = &arguments.sheet {
             batch.plan.add_batch_sheet(name.clone());
         }
-        Ok(batch)
+        batch
     }
 
     /// Prints what is wrong with the batch as a whole, and says whether two of its scenes clash.
@@ -52,7 +47,7 @@ pub fn render(arguments: &Render) -> Outcome {
     catch_interrupts();
     let Render { scenes, out_dir, force, .. } = arguments;
     slips::warn_of_image_as_folder(out_dir);
-    let batch = Loaded::to_render(arguments, &scenes.settings()?)?;
+    let batch = Loaded::to_render(arguments, &scenes.settings()?);
     draw(arguments, &batch, *force, &cache::shared(arguments))
 }
 
@@ -78,7 +73,7 @@ pub fn draw(arguments: &Render, batch: &Loaded, force: bool, shared: &Shared) ->
 }
 
 pub fn check(arguments: &Check) -> Outcome {
-    let mut batch = Loaded::new(&arguments.scenes.paths, &arguments.scenes.settings()?, false)?;
+    let mut batch = Loaded::new(&arguments.scenes.paths, &arguments.scenes.settings()?, false);
     batch.plan.check_frames();
     batch.plan.check_tools();
     let has_clashes = batch.print_faults();

@@ -19,9 +19,9 @@ pub fn watch(arguments: &Render) -> Outcome {
     while !INTERRUPTED.load(SeqCst) {
         let batch = follower.load(|| {
             let batch = Loaded::to_render(arguments, &settings);
-            let files = batch.as_ref().map(|batch| batch.plan.files.clone()).unwrap_or_default();
+            let files = batch.plan.files.clone();
             (batch, files)
-        })?;
+        });
         let _ = render::draw(arguments, &batch, std::mem::take(&mut force), &shared)
             .inspect_err(console::error);
         if !arguments.run.style.quiet && !CANCEL.load(SeqCst) {

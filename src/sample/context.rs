@@ -80,14 +80,9 @@ impl Context<'_> {
 
     /// Fails once the render is cancelled. Long loops call it every few milliseconds.
     pub fn check(&self) -> Result<()> {
-        check_cancel(self.cancel)
-    }
-}
-
-/// Fails once the flag is set.
-pub fn check_cancel(cancel: &AtomicBool) -> Result<()> {
-    match cancel.load(Ordering::Relaxed) {
-        true => Err(Diagnostic::cancelled()),
-        false => Ok(()),
+        match self.cancel.load(Ordering::Relaxed) {
+            true => Err(Diagnostic::cancelled()),
+            false => Ok(()),
+        }
     }
 }

@@ -16,7 +16,7 @@ mod rule_sampler;
 mod statistic;
 mod view;
 
-pub use self::context::{Context, Progress, Shared, Shares, check_cancel};
+pub use self::context::{Context, Progress, Shared, Shares};
 pub use self::pixels::{Block, PixelSampler};
 pub use self::raw::{Channel, RawSamples};
 pub use self::rule::{Method, Rule, Watcher};

@@ -214,16 +214,8 @@ impl Scene {
     /// # Ok::<(), fracscene::Diagnostic>(())
     /// ```
     pub fn combinations(&self) -> Result<Vec<Self>> {
-        self.each_combination().collect()
-    }
-
-    /// The same scenes, each of which is loaded when it is asked for.
-    pub(crate) fn each_combination(&self) -> impl Iterator<Item = Result<Self>> {
-        let count = self.sweep.as_ref().map_or(1, |sweep| sweep.count());
-        (0..count).map(|index| match &self.sweep {
-            Some(sweep) => sweep.combination(index, &mut Vec::new()),
-            None => Ok(self.clone()),
-        })
+        let Some(sweep) = &self.sweep else { return Ok(vec![self.clone()]) };
+        (0..sweep.count()).map(|index| sweep.combination(index, &mut Vec::new())).collect()
     }
 
     /// The resolved scene as a table.

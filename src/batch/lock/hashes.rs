@@ -10,7 +10,7 @@ use crate::batch::report::Ledger;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::keys::output::FileFormat;
 use crate::render::{Frames, Job, Product, Sink, Strip, strip_count};
-use crate::sample::{Context, Shared, check_cancel};
+use crate::sample::{Context, Shared};
 use crate::scene::Scene;
 use crate::scene::animation::MAX_FRAMES;
 use crate::sync::lock;
@@ -30,10 +30,9 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn load(path: &Path, cancel: &AtomicBool) -> Result<Self> {
+    pub fn load(path: &Path) -> Result<Self> {
         let scene = Scene::load(path)?;
-        let scenes = scene.each_combination().map(|loaded| check_cancel(cancel).and(loaded));
-        let scenes = scenes.collect::<Result<Vec<_>>>()?;
+        let scenes = scene.combinations()?;
         let texts: Vec<_> = scenes.iter().map(|scene| scene.resolved.as_str()).collect();
         let frames = scenes.iter().map(Scene::frame_count).try_fold(0, u32::checked_add);
         let frames = frames.filter(|frames| *frames <= MAX_FRAMES).ok_or_else(|| {

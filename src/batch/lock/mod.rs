@@ -120,8 +120,8 @@ impl Lock {
         let found = Mutex::new(BTreeMap::<String, Locked>::new());
         let jobs = paths.iter().enumerate().flat_map(|(index, path)| {
             let ledger = Ledger::new(index, path, observer);
-            let loaded = Contents::load(path, cancel)
-                .and_then(|scene| Ok((scene, home.path_in_lock(path)?)));
+            let loaded =
+                Contents::load(path).and_then(|scene| Ok((scene, home.path_in_lock(path)?)));
             let (scene, path) = loaded.map_err(|error| ledger.fail(error)).ok()?;
             let pixels = vec![String::new(); scene.frames as usize];
             lock(&found).insert(

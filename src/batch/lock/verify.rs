@@ -48,7 +48,7 @@ impl Lock {
         };
         let jobs = scenes.iter().enumerate().flat_map(|(index, (path, locked))| {
             let ledger = Ledger::new(index, path, observer);
-            match (locked, Contents::load(path, cancel)) {
+            match (locked, Contents::load(path)) {
                 (Some(locked), Ok(scene)) => {
                     return compare(&scene, locked, &ledger, shared, cancel);
                 }
