@@ -1,12 +1,12 @@
 //! A palette's colours as a function of position.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Blend, Rgba, Stop};
 
 /// What happens past the ends of the palette.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Wrap {
     /// The last colour blends back into the first.

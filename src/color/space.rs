@@ -2,7 +2,6 @@
 
 use std::ops::{Add, Mul};
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A colour as people write it: sRGB channels and straight alpha, each from 0 to 1.
@@ -81,7 +80,8 @@ fn to_linear(srgb: f64) -> f64 {
 }
 
 /// The colour space in which neighbouring colours of a palette are blended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Blend {
     /// Steps that look even to the eye.

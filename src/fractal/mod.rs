@@ -8,7 +8,6 @@ mod points;
 mod shapes;
 mod subject;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::escape::minibrot;
@@ -28,8 +27,9 @@ use crate::keys::Tables;
 macro_rules! fractal_types {
     ($($(#[$doc:meta])* $name:literal in $family:literal => $variant:ident($keys:ty).$resolve:ident,)*) => {
         /// What to draw.
-        #[derive(Deserialize, Serialize, JsonSchema)]
-        #[schemars(tag = "type")]
+        #[derive(Deserialize, Serialize)]
+        #[cfg_attr(test, derive(schemars::JsonSchema))]
+        #[cfg_attr(test, schemars(tag = "type"))]
         #[allow(clippy::large_enum_variant, reason = "a scene has only one for each layer")]
         pub enum FractalKeys {
             $($(#[$doc])* #[serde(rename = $name)] $variant($keys),)*

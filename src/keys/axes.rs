@@ -1,6 +1,5 @@
 //! The `[axes]` table: the lines, ticks, numerals and words that lie over a picture.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::parse::Key;
@@ -20,7 +19,8 @@ const MOST_FONT: f64 = 2000.0;
 pub const LEADING: f64 = 1.35;
 
 /// Draws the x and y axes over the picture.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AxesKeys {
     /// A CSS colour. The default is white, or black for labels on a light background.

@@ -1,10 +1,10 @@
 //! The ways in which a layer can be mixed with what lies under it.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The W3C's blend modes, by their CSS names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum BlendMode {
     Normal,

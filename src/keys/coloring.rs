@@ -1,6 +1,5 @@
 //! The `[coloring]` and `[lighting]` tables: how what was measured picks a colour.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::flame::{FilterShape, PaletteMode};
@@ -10,7 +9,8 @@ use crate::color::Wrap;
 use crate::diagnostic::Result;
 
 /// How a sample picks its place in the palette.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct ColoringKeys {
     /// What is measured. The default depends on the type.
@@ -85,7 +85,8 @@ pub struct ColoringKeys {
     pub filter_shape: Key<FilterShape>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Mode {
     /// Escape time: the count, with a fraction that hides its steps.
@@ -120,7 +121,8 @@ pub enum Mode {
     Index,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Scale {
     /// Every pass is as long as the first.
@@ -133,7 +135,8 @@ pub enum Scale {
     Log,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Trap {
     Point,
@@ -142,7 +145,8 @@ pub enum Trap {
     Circle,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Interior {
     /// The palette's `inside` colour.
@@ -154,7 +158,8 @@ pub enum Interior {
 }
 
 /// Lights an escape-time picture as a relief.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct LightingKeys {
     /// Where the light comes from, in degrees anticlockwise from the right. The default is 135.

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Version;
@@ -20,7 +19,8 @@ const MAX_SUPERSAMPLE: u32 = 32;
 pub const NEWER_EXTENSIONS: [&str; 3] = ["exr", "mp4", "webm"];
 
 /// The image file.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct OutputKeys {
     /// The width in pixels, or a length such as "30cm". The default is 1920, or 16:9 to the height.
@@ -56,7 +56,8 @@ pub struct OutputKeys {
 }
 
 /// The kind of file that a still, or each frame, is written as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum FileFormat {
     /// Pixels in sRGB.
@@ -87,7 +88,8 @@ impl FileFormat {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Compression {
     /// Quick, and within 1.5 times the size that zlib's default level gives.
@@ -96,7 +98,8 @@ pub enum Compression {
     Smallest,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Refine {
     /// The fractal has fine detail there. A new palette then needs no new samples.

@@ -1,6 +1,5 @@
 //! The `[palette]` table: the colours, and how they blend.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::parse::{Key, plain_name};
@@ -9,7 +8,8 @@ use crate::diagnostic::{Result, quote, suggest};
 use crate::palette::{MAX_COLORS, named};
 
 /// The colours. Give one of `name`, `colors` and `file`.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct PaletteKeys {
     /// A built-in palette. `fracscene palettes` lists them.

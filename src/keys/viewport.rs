@@ -1,6 +1,5 @@
 //! The `[viewport]` table: which part of the plane the image shows.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Version;
@@ -9,7 +8,8 @@ use crate::diagnostic::Result;
 use crate::math::{Bounds, Decimal, Extended, cos_sin_degrees};
 
 /// The part of the plane to show. What is left out is fitted to the fractal.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct ViewportKeys {
     /// The point in the middle of the image, as [x, y]. Every digit counts.
@@ -39,7 +39,8 @@ pub struct ViewportKeys {
     pub margin: [u32; 2],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Approximation {
     /// By bilinear approximation (BLA) alone.

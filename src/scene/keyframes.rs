@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::keys::parse::Key;
 
 /// Makes the scene a series of frames.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AnimationKeys {
     /// How many frames there are.
@@ -28,14 +28,15 @@ pub struct AnimationKeys {
     /// How the view moves between two distant places. The default from version 2 is fly.
     pub camera: Key<Camera>,
     /// Formulas of `t` that keys follow, as in { "fractal.c" = "0.7885 * exp(2*pi*i*t)" }.
-    #[schemars(with = "BTreeMap<String, serde_json::Value>")]
+    #[cfg_attr(test, schemars(with = "BTreeMap<String, serde_json::Value>"))]
     pub curves: Key<BTreeMap<String, String>>,
     /// The values that numbers, colours and palettes pass through.
     pub keyframes: Key<Vec<KeyframeKeys>>,
 }
 
 /// A frame, and the values of any numeric keys there, such as `viewport.zoom = 100`.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct KeyframeKeys {
     /// Which frame, counted from 0.
@@ -46,7 +47,8 @@ pub struct KeyframeKeys {
     pub easing: Key<Easing>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Format {
     /// NAME/0000.png onwards.
@@ -61,7 +63,8 @@ pub enum Format {
     Webm,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
     /// Each frame is sampled on its own.
@@ -70,7 +73,8 @@ pub enum Method {
     Exponential,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Interpolation {
     /// Straight from each keyframe to the next.
@@ -79,7 +83,8 @@ pub enum Interpolation {
     Spline,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Camera {
     /// It zooms out, travels, and zooms in.
@@ -88,7 +93,8 @@ pub enum Camera {
     Straight,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Easing {
     Linear,

@@ -3,7 +3,6 @@
 //! In the tree of values the list of layers is a table whose keys are `0`, `1` and so on. So a
 //! path such as `layers.0.opacity` works in keyframes and settings like any other.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Picture;
@@ -35,7 +34,8 @@ const INHERITED: [&str; 8] = [
 ];
 
 /// A picture over the scene's own. What it leaves out is the scene's.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct LayerKeys {
     /// How it is mixed with what lies under it. The default is normal.
@@ -53,7 +53,8 @@ pub struct LayerKeys {
 }
 
 /// A layer's own anti-aliasing.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct LayerOutputKeys {
     /// Averages a regular n x n grid of samples in each pixel.

@@ -1,6 +1,5 @@
 //! The keys at the top of a scene file.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::keyframes::AnimationKeys;
@@ -15,9 +14,10 @@ use crate::keys::parse::Key;
 use crate::keys::viewport::ViewportKeys;
 
 /// A fracscene scene file.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
-#[schemars(title = "fracscene scene")]
+#[cfg_attr(test, schemars(title = "fracscene scene"))]
 pub(super) struct SceneKeys {
     /// The scene version. Absent means 1, and the newest is 2.
     pub version: Key<u64>,

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::iteration::{Fold, Iteration};
@@ -20,7 +19,8 @@ const MAX_POWER: u32 = 1000;
 /// A point in a minibrot of period 40, so its Julia set is connected.
 const CONNECTED: [f64; 2] = [-0.8004, 0.1564];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct EscapeKeys {
     /// A point that has not escaped after this many steps is inside. The default grows with the zoom.
@@ -31,7 +31,8 @@ pub struct EscapeKeys {
     power: Key<u32>,
 }
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct JuliaKeys {
     /// The constant added at each step, as [re, im].

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Diagnostic, Result};
@@ -21,7 +20,8 @@ use crate::shade::escape::Escape;
 const HOME: Bounds = Bounds { min: [-2.0, -1.5], max: [2.0, 1.5] };
 const PARAMETERS: &str = "fractal.parameters";
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct FormulaKeys {
     /// The statements that begin each pixel's orbit. The default is "z = 0".
@@ -38,7 +38,8 @@ pub struct FormulaKeys {
     escape_radius: Key<f64>,
 }
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct NewtonKeys {
     /// The function of z whose roots are sought. The default is "z^3 - 1".

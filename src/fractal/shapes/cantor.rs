@@ -1,6 +1,5 @@
 //! The Cantor set: each row is one bar, split once more than the row above.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::figure::{Defaults, MAX_LEVELS, Shapes};
@@ -11,7 +10,8 @@ use crate::keys::coloring::Mode::{Level, Path, Solid};
 use crate::keys::parse::Key;
 use crate::math::affine::{Affine, Point, length};
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct CantorKeys {
     /// The rows of bars. Row n has 2^(n-1) of them. The default is 7.

@@ -3,7 +3,6 @@
 //! A tile's mark has, for each side, the level at which that side was laid bare. The earliest of
 //! them is the tile's level, so each hole is outlined in the colour of the level that cut it.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::figure::{Defaults, MAX_LEVELS, Shapes};
@@ -14,7 +13,8 @@ use crate::keys::coloring::Mode::{Level, Path, Solid};
 use crate::keys::parse::Key;
 use crate::math::affine::{Affine, Point};
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct TriangleKeys {
     /// Level 1 is the undivided shape. The default is 8.
@@ -62,7 +62,8 @@ impl Tiling<3> for Triangle {
     }
 }
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct CarpetKeys {
     /// Level 1 is the undivided shape. The default is 5.

@@ -5,7 +5,6 @@
 //! its three corners. Cubes on the same corner look exactly alike, holes and all, and the front one
 //! hides the rest. A triangle therefore needs to know of three cubes at most, however deep it is.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::figure::{Defaults, MAX_LEVELS, Shapes};
@@ -17,7 +16,8 @@ use crate::keys::parse::Key;
 use crate::math::affine::{Affine, Point};
 use crate::sort;
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct SpongeKeys {
     /// Level 1 is the undivided shape. The default is 5.

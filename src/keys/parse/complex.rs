@@ -1,9 +1,7 @@
 //! A value that is a real number, or a complex one written as `[re, im]`.
 
-use std::borrow::Cow;
 use std::fmt;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -44,19 +42,5 @@ impl<'de> Deserialize<'de> for RealOrComplex {
         }
 
         deserializer.deserialize_newtype_struct(COMPLEX, EitherForm)
-    }
-}
-
-impl JsonSchema for RealOrComplex {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "RealOrComplex".into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "oneOf": [{ "type": "number" }, generator.subschema_for::<[f64; 2]>()] })
     }
 }

@@ -3,12 +3,10 @@
 //! A key that was read is part of the resolved scene, with its default if it had no value. A key
 //! that was given and never read does not apply to the scene, which is an error.
 
-use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -145,19 +143,5 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Key<T> {
         }
 
         deserializer.deserialize_tuple_struct(KEY, 2, PathAndValue(PhantomData))
-    }
-}
-
-impl<T: JsonSchema> JsonSchema for Key<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        T::schema_name()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        generator.subschema_for::<T>()
     }
 }

@@ -1,10 +1,8 @@
 //! One side of an image, which is a number of pixels or a length with its unit.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -81,21 +79,5 @@ impl<'de> Deserialize<'de> for Length {
         struct Text(String);
 
         Text::deserialize(deserializer)?.0.parse().map_err(D::Error::custom)
-    }
-}
-
-impl JsonSchema for Length {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "Length".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let unit = "[mMcC][mM]|[pP][xX]|[iI][nN]([cC][hH]([eE][sS])?)?";
-        let pattern = format!(r"^[-+−._0-9eE\s]+({unit})?\s*$");
-        json_schema!({ "type": ["integer", "string"], "minimum": 0, "pattern": pattern })
     }
 }

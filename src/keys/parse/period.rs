@@ -1,8 +1,5 @@
 //! The value of `coloring.period`, which is a number or a word.
 
-use std::borrow::Cow;
-
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The name by which this type asks the scene's deserialiser for either form.
@@ -33,19 +30,5 @@ impl<'de> Deserialize<'de> for Period {
 
         let Number(number) = Number::deserialize(deserializer)?;
         Ok(if number.is_nan() { Self::Auto } else { Self::Fixed(number) })
-    }
-}
-
-impl JsonSchema for Period {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "Period".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "oneOf": [{ "type": "number" }, { "type": "string", "const": "auto" }] })
     }
 }

@@ -1,27 +1,19 @@
 //! The JSON Schema of a scene file, and what it tells of where each key belongs.
 
+#[cfg(test)]
+mod derive;
 mod lenient;
 
 use std::sync::LazyLock;
 
-use schemars::generate::SchemaSettings;
-use schemars::transform::RecursiveTransform;
 use serde_json::Value;
-
-use super::top_level::SceneKeys;
 
 /// The schema for editors. It offers each name in one spelling, and accepts all that the loader does.
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(|| lenient::widen(STRICT.clone()));
 
 /// The schema of a scene that stands alone and spells everything as the reference does.
 static STRICT: LazyLock<Value> = LazyLock::new(|| {
-    // A key's default depends on other keys, so its description gives it.
-    let tidy = RecursiveTransform(|schema: &mut schemars::Schema| {
-        schema.remove("default");
-        schema.remove("format");
-    });
-    let generator = SchemaSettings::draft07().with_transform(tidy).into_generator();
-    generator.into_root_schema_for::<SceneKeys>().to_value()
+    serde_json::from_str(include_str!("strict.json")).expect("a test checks this file")
 });
 
 /// Each table of a scene, with the name of its definition in the schema.

@@ -4,11 +4,9 @@
 mod axis;
 mod names;
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
 use self::axis::Axis;
@@ -21,26 +19,6 @@ pub const MAX_COMBINATIONS: usize = 10_000;
 /// Stands for the table in the schema. Its keys are the paths of other keys, so serde never reads it.
 #[derive(Deserialize, Serialize)]
 pub struct SweepKeys {}
-
-impl JsonSchema for SweepKeys {
-    fn schema_name() -> Cow<'static, str> {
-        "SweepKeys".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
-            "description": "Draws every combination of some keys' values, as in \"fractal.power\" = [2, 3, 4].",
-            "type": "object",
-            "properties": {
-                "sheet": { "description": "Also writes a labelled contact sheet.", "type": "boolean" },
-            },
-            "additionalProperties": {
-                "description": "A list of values, or a range such as { from = 0, to = 1, count = 5 }.",
-                "type": ["array", "object"],
-            },
-        })
-    }
-}
 
 #[derive(Debug)]
 pub struct Sweep {

@@ -4,7 +4,6 @@ mod orbits;
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::orbits::{Attractor, Fate};
@@ -33,7 +32,8 @@ pub const ATTRACTOR_STARTERS: &[(&str, &str)] = &[
     ("de-jong", include_str!("../starters/de-jong.toml")),
 ];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AttractorKeys {
     /// The statements that begin an orbit. The default is "z = 0.1 + 0.1i".

@@ -2,7 +2,6 @@
 
 mod logistic;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::logistic::Logistic;
@@ -21,7 +20,8 @@ const MAX_SAMPLES: u32 = 1_000_000_000;
 const SPECTRUM: &[&str] = &["#1f4fe0", "#2f9bff", "#b04dff", "#ff4f7a", "#ffb03c", "#fff6d0"];
 const BLUES: &[&str] = &["#141c6e", "#1f5fd0", "#2fb8e6", "#ffd98a", "#fff6e0"];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct BifurcationKeys {
     /// The steps that an orbit takes to settle before it is plotted. The default is 4000.

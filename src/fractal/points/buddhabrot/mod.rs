@@ -9,7 +9,6 @@ mod tracer;
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::limits::Limits;
@@ -25,7 +24,8 @@ const MAX_ITERATIONS: u32 = 1_000_000;
 const POINTS_A_PIXEL: f64 = 200.0;
 const COLORS: &[&str] = &["#10226e", "#3f4fd0", "#c05fc8", "#ffb070", "#fffbe8"];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct BuddhabrotKeys {
     /// Only orbits that escape within this many steps are drawn. Three limits give red, green and blue.

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::system::{Term, Transform, turn};
@@ -19,7 +18,8 @@ const IDENTITY: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 pub type Numbers = BTreeMap<String, Key<f64>>;
 
 /// One of a flame's maps: an affine map, then a sum of variations, then another affine map.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct TransformKeys {
     /// How often it is picked, beside the others. The default is 1.

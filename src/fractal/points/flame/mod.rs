@@ -12,7 +12,6 @@ pub mod variations;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::keys::{Place, TransformKeys};
@@ -31,7 +30,8 @@ const MAX_SYMMETRY: i32 = 64;
 const COLORS: &[&str] = &["#2346c8", "#27b4e6", "#f5f0d8", "#ffb52e", "#f0481f", "#a3176b"];
 const BRIGHTNESS: f64 = 4.0;
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct FlameKeys {
     /// Picks the random numbers. With no transforms, it picks a whole flame. The default is 0.

@@ -7,7 +7,6 @@ mod subdivide;
 mod system;
 mod window;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::system::{Ifs, MAX_MAPS, NEARLY_ONE};
@@ -31,7 +30,8 @@ const FERN: [[f64; 7]; 4] = [
 const FERN_COLORS: &[&str] = &["#06401c", "#12802e", "#45bd3a", "#b4e85c", "#f4ffc9"];
 const IFS_COLORS: &[&str] = &["#2f6bff", "#a64dff", "#ff4f9a", "#ff9d3c", "#ffe98a"];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct FernKeys {
     /// How many points are plotted. The default is 20 for each pixel.
@@ -40,7 +40,8 @@ pub struct FernKeys {
     seed: Key<u64>,
 }
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct IfsKeys {
     /// Each is [a, b, c, d, e, f, weight]: x' = ax + by + e, y' = cx + dy + f. The weight is optional.

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::grammar::{Grammar, Size, plain};
@@ -35,7 +34,8 @@ const MOST_DEFAULT_STEPS: usize = 16;
 const CURVE_COLORS: &[&str] = &["#35d0e6", "#5b7cff", "#d65be0", "#ff7a59", "#ffd966"];
 const PLANT_COLORS: &[&str] = &["#a8743f", "#7f9c38", "#3fae4a", "#8fdc55", "#f0f79a"];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct LSystemKeys {
     /// The word to start from.
@@ -69,7 +69,8 @@ pub struct LSystemKeys {
     seed: Key<u64>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Notation {
     /// One rule for each symbol, and lines of one width. It can grow a billion lines.

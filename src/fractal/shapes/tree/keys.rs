@@ -1,6 +1,5 @@
 //! The tree's keys, with their defaults and limits.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::branches::{Branches, Tree};
@@ -19,7 +18,8 @@ use crate::math::cos_sin_degrees;
 const MAX_BRANCHES: u32 = 32;
 const COLORS: &[&str] = &["#7a4a2e", "#9c6b3a", "#8a9a3c", "#4fb548", "#d6f57a"];
 
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Default, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct TreeKeys {
     /// Level 1 is the trunk. The default is 14 for two branches, and less for more.
