@@ -101,6 +101,8 @@ impl Disk {
             file.write_all(bytes)?;
             file.write_all(&checksum(key, name, bytes))?;
             drop(file);
+            // Some file systems write a file to the disk at once if it is renamed over another.
+            let _ = fs::remove_file(self.path(key, name));
             fs::rename(&unfinished, self.path(key, name))
         });
         if outcome.is_err() {

@@ -25,11 +25,24 @@ pub fn write(runs: &[Range<u32>], samples: &RawSamples) -> Vec<u8> {
         bytes.extend(name.bytes());
         put(&mut bytes, if is_narrow { 4 } else { 8 });
         match is_narrow {
-            true => bytes.extend(values.iter().flat_map(|value| (*value as f32).to_le_bytes())),
-            false => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
+            true => append(&mut bytes, values, |value| (value as f32).to_le_bytes()),
+            false => append(&mut bytes, values, f64::to_le_bytes),
         }
     }
     bytes
+}
+
+/// The compiler turns this loop into a plain copy, which it does not do for `extend`.
+fn append<const WIDTH: usize>(
+    bytes: &mut Vec<u8>,
+    values: &[f64],
+    encode: impl Fn(f64) -> [u8; WIDTH],
+) {
+    let start = bytes.len();
+    bytes.resize(start + WIDTH * values.len(), 0);
+    for (to, value) in bytes[start..].as_chunks_mut().0.iter_mut().zip(values) {
+        *to = encode(*value);
+    }
 }
 
 /// Replaces `samples` with a record's, and gives its runs. The record may have more channels than
