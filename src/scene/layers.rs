@@ -194,7 +194,7 @@ pub(super) fn check_memory(picture: &Picture) -> Result<()> {
     let (complaint, hint) = if picture.canvas.width as usize * count > MAX_ROW_PIXELS {
         (
             format!(
-                "a row of the picture and of each layer is over the limit of {MAX_ROW_PIXELS} pixels in all"
+                "the widths of the picture and its layers are over the limit of {MAX_ROW_PIXELS} pixels in all"
             ),
             "use fewer layers, or a narrower image",
         )

@@ -72,17 +72,23 @@ pub fn check_size(first: &Picture) -> Result<()> {
     let sizes =
         maps.iter().map(|(_, antialiasing)| diagonal * density(diagonal, antialiasing.side));
     let area: f64 = sizes.map(|size| size * size).sum();
-    let (limit, hint) = if diagonal > MAX_ZOOM_DIAGONAL {
-        (format!("{MAX_ZOOM_DIAGONAL} pixels along a frame's diagonal"), "use smaller frames")
+    let (complaint, hint) = if diagonal > MAX_ZOOM_DIAGONAL {
+        (
+            format!("has a limit of {MAX_ZOOM_DIAGONAL} pixels along a frame's diagonal"),
+            "smaller frames",
+        )
     } else if maps.len() > 1 && area > MAX_ZOOM_DIAGONAL * MAX_ZOOM_DIAGONAL {
         (
-            format!("memory that the {} different views of these layers would pass", maps.len()),
-            "use fewer views, smaller frames, a lower `output.supersample`",
+            format!(
+                "would need too much memory for the {} different views of these layers",
+                maps.len()
+            ),
+            "fewer views, smaller frames, a lower `output.supersample`",
         )
     } else {
         return Ok(());
     };
-    Err(Diagnostic::new(format!("the exponential method has a limit of {limit}"))
-        .with_hint(format!("{hint}, or method = \"direct\""))
+    Err(Diagnostic::new(format!("the exponential method {complaint}"))
+        .with_hint(format!("use {hint}, or method = \"direct\""))
         .about("animation.method"))
 }
