@@ -140,8 +140,7 @@ impl Walk<'_> {
             let spelling = [&spelling[..], &[Some(self.text[key.clone()].to_owned())]].concat();
             let is_dotted = item.as_table_like().is_some_and(|table| table.is_dotted());
             if let Some(value) = item.as_value().filter(|_| !is_dotted) {
-                let before = self.text[..key.start].rfind(['\n', '{', ',']).map_or(0, |at| at + 1);
-                let start = key.start - self.text[before..key.start].trim_start().len();
+                let start = first_key_start(self.text, key.start);
                 let items =
                     value.as_array().into_iter().flatten().filter_map(Value::span).collect();
                 let (path, value) = (path.clone(), value.span().unwrap_or_default());
@@ -200,7 +199,44 @@ impl Walk<'_> {
     /// The bytes of the header that starts here.
     fn header(&self, start: usize) -> Range<usize> {
         let rest = &self.text[start..];
-        let close = rest.find(']').map_or(rest.len(), |at| at + 1);
+        let close = closing_bracket(rest).map_or(rest.len(), |at| at + 1);
         start..start + close + usize::from(rest.starts_with("[["))
     }
+}
+
+/// Where a dotted key starts, given where its last key does. A quoted key may hold any character.
+fn first_key_start(text: &str, mut start: usize) -> usize {
+    let blank = [' ', '\t'];
+    while let Some(before) = text[..start].trim_end_matches(blank).strip_suffix('.') {
+        let before = before.trim_end_matches(blank);
+        start = if let Some(inside) = before.strip_suffix('\'') {
+            inside.rfind('\'').unwrap_or(0)
+        } else if let Some(inside) = before.strip_suffix('"') {
+            let mut quotes = inside.rmatch_indices('"').map(|(at, _)| at);
+            quotes.find(|at| !inside[..*at].ends_with('\\')).unwrap_or(0)
+        } else {
+            before.trim_end_matches(is_bare).len()
+        };
+    }
+    start
+}
+
+/// Whether a key may have this character without quotes.
+pub fn is_bare(character: char) -> bool {
+    character.is_ascii_alphanumeric() || matches!(character, '_' | '-')
+}
+
+/// The first `]` that is not in quotes.
+fn closing_bracket(text: &str) -> Option<usize> {
+    let (mut open_quote, mut characters) = (None, text.char_indices());
+    while let Some((at, character)) = characters.next() {
+        match (open_quote, character) {
+            (None, ']') => return Some(at),
+            (None, '"' | '\'') => open_quote = Some(character),
+            (Some('"'), '\\') => _ = characters.next(),
+            (Some(quote), _) if quote == character => open_quote = None,
+            _ => {}
+        }
+    }
+    None
 }

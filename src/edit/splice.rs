@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::layout::{Form, Layout, Pair, Table};
+use super::layout::{Form, Layout, Pair, Table, is_bare};
 use crate::diagnostic::{Diagnostic, Result, quote};
 use crate::math::Decimal;
 
@@ -99,8 +99,10 @@ fn dotted(path: &[String]) -> String {
 }
 
 fn key(name: &str) -> String {
-    let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-    if is_bare && !name.is_empty() { name.into() } else { toml::Value::from(name).to_string() }
+    match name.chars().all(is_bare) && !name.is_empty() {
+        true => name.into(),
+        false => toml::Value::from(name).to_string(),
+    }
 }
 
 fn line_start(text: &str, byte: usize) -> usize {

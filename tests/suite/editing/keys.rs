@@ -189,3 +189,16 @@ fn parameters_that_differ_in_case_are_different_keys() {
     text.set("fractal.parameters.Colour", "4").unwrap();
     assert_eq!(text.as_str(), "[fractal.parameters]\nk = 1\nK = 3\nColour = 4\n");
 }
+
+#[test]
+fn a_quoted_key_may_hold_any_punctuation() {
+    for (before, key, after) in [
+        ("a = 1\n\"b,{\" . 'c,'.d = 2\n", "b,{.c,.d", "a = 1\n"),
+        ("t = { a = 1, \"b\\\",\".c = 2 }\n", "t.b\",.c", "t = { a = 1 }\n"),
+        ("a = 1\n['b]'.\"c\\\"]\"]\nd = 2\n", "b]", "a = 1\n"),
+    ] {
+        let mut text = SceneText::new(before, None);
+        text.remove(key).unwrap();
+        assert_eq!(text.as_str(), after);
+    }
+}
