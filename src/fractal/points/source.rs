@@ -205,20 +205,27 @@ mod tests {
 
     #[test]
     fn several_passes_give_the_same_light_as_one() {
-        for keys in [
+        let check = |keys: &str, bytes| {
+            let whole = draw(keys, CELL_BYTES, &Cache::default()).0;
+            assert!(whole.iter().filter(|pixel| pixel.alpha() > 0.0).count() > 100, "{keys}");
+            let (banded, _) = draw(keys, bytes, &Cache::default());
+            assert!(banded == whole, "{keys} in bands of {bytes} bytes");
+        };
+        let scenes = [
             "fractal = { type = 'fern', points = 400_000 }\ncoloring.mode = 'maps'",
             "fractal.type = 'fern'\nviewport = { center = [1, 5], height = 0.5, rotation = 20 }",
             "fractal = { type = 'ifs', maps = [[1.1, 0.3, -0.3, 1.1, 0, 0, 1], [0.3, 0, 0, 0.3, 1, 0, 1]] }",
             "fractal = { type = 'bifurcation', warmup = 100, samples = 500 }",
             "fractal = { type = 'flame', seed = 1, quality = 2 }",
-        ] {
-            let whole = draw(keys, CELL_BYTES, &Cache::default()).0;
-            assert!(whole.iter().filter(|pixel| pixel.alpha() > 0.0).count() > 100, "{keys}");
-            for bytes in [1, 700_000] {
-                let (banded, _) = draw(keys, bytes, &Cache::default());
-                assert!(banded == whole, "{keys} in bands of {bytes} bytes");
+        ];
+        // Threads wait long for bands that are smaller than their strips, so all cases run at once.
+        std::thread::scope(|scope| {
+            for keys in scenes {
+                for bytes in [1, 700_000] {
+                    scope.spawn(move || check(keys, bytes));
+                }
             }
-        }
+        });
     }
 
     #[test]
