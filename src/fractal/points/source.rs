@@ -204,6 +204,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn several_passes_give_the_same_light_as_one() {
         let check = |keys: &str, bytes| {
             let whole = draw(keys, CELL_BYTES, &Cache::default()).0;

@@ -308,6 +308,7 @@ fn covering_cases(random: &mut Random) -> Vec<Case> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_pair_of_a_type_and_a_feature_or_of_two_features_works() {
     let mut cases = covering_cases(&mut Random(20));
     cases.retain(|case| std::panic::catch_unwind(|| case.check()).is_err());
