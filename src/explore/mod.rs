@@ -12,5 +12,5 @@ pub use self::controls::{Choices, controls, is_same_picture};
 pub use self::painter::{Painter, Screen, sharp_size};
 pub use self::place::Place;
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests;

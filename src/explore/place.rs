@@ -69,7 +69,7 @@ fn inverse(map: &Affine) -> Affine {
     Affine { origin: linear.linear(map.origin).map(|part| -part), ..linear }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use super::*;
 

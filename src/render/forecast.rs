@@ -160,7 +160,7 @@ fn time_samples(escape: &Escape, context: &Context) -> Result<[f64; 2]> {
     Ok([each, time(&near, &mut samples)?.min(each)])
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use std::sync::atomic::AtomicBool;
 

@@ -283,7 +283,7 @@ fn place([across, down]: [&[f64]; 2], projection: Projection, wave: &mut Columns
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use super::*;
     use crate::keys::viewport::Approximation;

@@ -162,7 +162,7 @@ impl Source for PointSource {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use std::sync::atomic::AtomicBool;
     use std::sync::atomic::Ordering::Relaxed;
@@ -204,7 +204,6 @@ mod tests {
     }
 
     #[test]
-    #[ignore = "slow"]
     fn several_passes_give_the_same_light_as_one() {
         let check = |keys: &str, bytes| {
             let whole = draw(keys, CELL_BYTES, &Cache::default()).0;

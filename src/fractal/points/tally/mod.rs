@@ -145,7 +145,7 @@ fn color(mut bytes: &[u8], palette: &FlamePalette, cells: usize, to: &mut Sheet)
     bytes.is_empty().then_some(())
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use super::*;
     use crate::fractal::points::cell::{AnyHit, CellKind};
