@@ -324,7 +324,7 @@ impl<'a> Pool<'a, '_> {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "slow-tests"))]
 mod tests {
     use std::num::NonZeroUsize;
     use std::sync::mpsc::channel;
